@@ -1,0 +1,5 @@
+"""Computational Optimal Recovery: optimal estimates with a checked error bracket."""
+
+from .errors import InconsistentDataError, ToleranceWarning, UnboundedError
+
+__all__ = ["InconsistentDataError", "ToleranceWarning", "UnboundedError"]

@@ -1,0 +1,1 @@
+"""Notebook helpers: plots, sample files and sweeps. Their dependencies are extras."""
