@@ -1,0 +1,35 @@
+"""What a cell or a line looks like, before its column settles how to read it."""
+
+import re
+from typing import NamedTuple, TypeVar
+
+from .dates import DATE
+from .numbers import NUMBER
+
+_SHEET_ERROR = r"#(?:N/A|NV|NA|DIV/0!|VALUE!|NUM!|REF!|NULL!|NAME\?)"
+MISSING = re.compile(
+    rf"(?i)|n/?a|n\.a\.|<na>|[-+]?nan|nat|null|none|missing|[-–—]{{1,3}}|[?.]|{_SHEET_ERROR}"
+)
+# A spreadsheet's #N/A, or its ##### for a narrow column, can open a row of data.
+COMMENT_MARK = re.compile(rf"(?i)\s*(?!{_SHEET_ERROR}|#{{3,}}[,;\t][-\d])(?:#+|%+|//)\s*")
+
+_Item = TypeVar("_Item")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    is_comment: bool = False
+
+
+def is_missing(cell: str) -> bool:
+    return bool(MISSING.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
+
+
+def spread(items: list[_Item]) -> list[_Item]:
+    """A few hundred evenly spaced items: enough to tell a layout, however long the title."""
+    return items[:: 1 + len(items) // 300]

@@ -1,0 +1,171 @@
+"""Turn a column of text into dates, with one order of day and month for the whole column."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .messages import first_cell, reject_first
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: str(number)
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_NAME = rf"(?:{'|'.join(_MONTHS)})\.?"
+_DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
+_YEAR = r"(?:\d{4}|\d\d)"
+_CALENDAR = [
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?",
+    rf"\d\d?(?:[-/]|\. ?)\d\d?(?:[-/]|\. ?){_YEAR}",
+    rf"{_DAY}[-/ ]?{_NAME}[-/,]? ?{_YEAR}",
+    rf"{_NAME}[-/ ]+{_DAY}(?:, ?|[-/ ]){_YEAR}",
+    rf"\d{{4}}[-/ ]{_NAME}[-/ ]\d\d?",
+    r"\d{4}年\d\d?月\d\d?日",
+    r"(?:1[89]|2[01])\d\d[01]\d[0-3]\d",
+    rf"\d{{4}}[-/](?:\d\d?|{_NAME})|\d\d?[-/]\d{{4}}|{_NAME}[-/ ]\d{{4}}",
+]
+DATE = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?(?P<calendar>{'|'.join(_CALENDAR)})"
+    r"(?:(?:T|,?\s+(?:at )?)(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?|(?<=T)\d{4}(?:\d\d)?"
+    r"|\d\d?(?=\s?[ap]\.?m))(?:\s?(?P<half>[ap])\.?m\.?)?"
+    # A bare "-0500" after a space could be the next column, so a space needs the full form.
+    r"(?P<zone>\s?(?:Z|UTC|GMT)|(?:\s?(?:UTC|GMT))?[-+]\d\d(?::?\d\d)?"
+    r"|\s[-+]\d\d:\d\d|\s(?:\+[01]|-0)\d[034][05])?)?",
+    re.IGNORECASE,
+)
+_FIELD = re.compile(r"\d+|[a-z]{3,}")
+_CENTURY_PIVOT = 69  # as in strptime's %y
+
+
+def _year_month_day(calendar: str, dayfirst: bool) -> tuple[str, str, str]:
+    fields = _FIELD.findall(calendar.lower())
+    if len(fields) == 1:
+        return calendar[:4], calendar[4:6], calendar[6:]
+    year_first = len(fields[0]) == 4 and fields[0].isdigit()
+    if len(fields) == 2:
+        (year, month), day = (fields if year_first else fields[::-1]), "1"
+    elif year_first:
+        year, month, day = fields
+    elif fields[1] in _MONTHS or (dayfirst and fields[0] not in _MONTHS):
+        day, month, year = fields
+    else:
+        month, day, year = fields
+    return year, _MONTHS.get(month, month), day
+
+
+def _iso_clock(match: re.Match[str]) -> str:
+    clock = match["clock"] or "0"
+    if len(clock) > 2 and ":" not in clock:
+        clock = ":".join(re.findall("..", clock))
+    hour, minute, second = [*clock.replace(",", ".").split(":"), "00", "00"][:3]
+    if match["half"] and int(hour) <= 12:
+        hour = str(int(hour) % 12 + 12 * (match["half"].lower() == "p"))
+    offset = re.sub(r"[^-+\d]", "", match["zone"] or "")
+    return f"T{hour:0>2}:{minute}:{second[:9]}{offset or '+00'}"
+
+
+def _iso(match: re.Match[str], dayfirst: bool) -> str:
+    year, month, day = _year_month_day(match["calendar"], dayfirst)
+    if len(year) == 2:
+        year = ("19" if int(year) >= _CENTURY_PIVOT else "20") + year
+    return f"{year}-{month:0>2}-{day:0>2}{_iso_clock(match)}"
+
+
+def _to_utc(texts: list[str], spelling: str) -> NDArray[np.datetime64]:
+    stamps = pd.to_datetime(texts, format=spelling, utc=True, errors="coerce")
+    return stamps.tz_localize(None).to_numpy().astype("datetime64[us]")
+
+
+def _settle_order(cells: pd.Series, matches: list[re.Match[str]]) -> NDArray[np.datetime64]:
+    texts = [[_iso(match, dayfirst) for match in matches] for dayfirst in (True, False)]
+    by_day, by_month = (_to_utc(reading, "ISO8601") for reading in texts)
+    not_day, not_month = np.isnat(by_day), np.isnat(by_month)
+    reject_first(cells, not_day & not_month, "is not a date of the calendar")
+    if not_day.any() and not_month.any():
+        conflict = f"has the month first, but {first_cell(cells[not_month])} has the day first"
+        reject_first(cells, not_day, conflict)
+    if not (not_day | not_month).any():
+        advice = "may have the day or the month first; pass dayfirst=True or dayfirst=False"
+        reject_first(cells, by_day != by_month, advice)
+    return by_month if not_day.any() else by_day
+
+
+def _note_century(cells: pd.Series, dates: NDArray[np.datetime64], notes: list[str]) -> None:
+    years = np.unique(dates.astype("datetime64[Y]").astype(int) + 1970)
+    if (np.diff(years) > 50).any():
+        raise ValueError(
+            f"{first_cell(cells)} has a two-digit year, and the column's years would run from "
+            f"{years[0]} to {years[-1]} with a gap; save the file with four-digit years"
+        )
+    notes.append(
+        f"{first_cell(cells)} has a two-digit year and was read as {dates[0].astype('M8[D]')}; "
+        "if that is wrong, pass a format such as dates='%y/%m/%d' or save four-digit years"
+    )
+
+
+def parse_dates(
+    cells: pd.Series, dayfirst: bool | None, notes: list[str]
+) -> NDArray[np.datetime64]:
+    """Read the usual spellings; what had to be assumed is added to `notes`."""
+    found = [DATE.fullmatch(cell) for cell in cells.tolist()]
+    reject_first(
+        cells,
+        [match is None for match in found],
+        "is not a date in a known spelling; correct it, start the line with # to skip it, "
+        "or pass its format, as in dates='%d.%m.%Y %Hh%M'",
+    )
+    matches = [match for match in found if match]
+    zoned = np.array([bool(match["zone"]) for match in matches])
+    if zoned.any():
+        reject_first(cells, ~zoned, f"has no time zone, but {first_cell(cells[zoned])} has one")
+    if dayfirst is None:
+        dates = _settle_order(cells, matches)
+    else:
+        dates = _to_utc([_iso(match, dayfirst) for match in matches], "ISO8601")
+        reject_first(cells, np.isnat(dates), f"is not a date with dayfirst={dayfirst}")
+    short = np.array([len(_year_month_day(match["calendar"], True)[0]) == 2 for match in matches])
+    if short.any():
+        _note_century(cells[short], dates[short], notes)
+    return dates
+
+
+def parse_formatted_dates(cells: pd.Series, spelling: str) -> NDArray[np.datetime64]:
+    """Read dates in the caller's strptime format."""
+    try:
+        dates = _to_utc(cells.tolist(), spelling)
+    except (ValueError, re.error) as error:
+        raise ValueError(f"dates={spelling!r} is not a date format: {error}") from error
+    reject_first(cells, np.isnat(dates), f"does not match dates={spelling!r}")
+    return dates
+
+
+_YYYY, _MM, _DD = r"(?:1[89]|2[01])\d\d", "(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
+_NUMBER_LOOKALIKES = {
+    "%Y%m": _YYYY + _MM,
+    "%Y%m%d%H": rf"{_YYYY}{_MM}{_DD}[0-2]\d",
+    "%Y%m%d%H%M": rf"{_YYYY}{_MM}{_DD}[0-2]\d[0-5]\d",
+    "%Y%m%d%H%M%S": rf"{_YYYY}{_MM}{_DD}[0-2]\d[0-5]\d[0-5]\d",
+    "%Y.%m": rf"{_YYYY}\.{_MM}",
+    "%m.%Y": rf"{_MM}\.{_YYYY}",
+}
+
+
+def holds_dates(cells: pd.Series, is_number: pd.Series) -> bool:
+    """Whether the column is one of dates; raise if it reads equally well as numbers."""
+    if not is_number.all():
+        return bool(is_number.mean() <= 0.5 and cells.str.contains(r"\d").any()) and (
+            not is_number.any() or any(map(DATE.fullmatch, cells[~is_number]))
+        )
+    for spelling, pattern in _NUMBER_LOOKALIKES.items():
+        if all(map(re.compile(pattern).fullmatch, cells)):
+            raise ValueError(
+                f"{first_cell(cells)} may be a date or a number; "
+                f"pass dates={spelling!r} or dates=False"
+            )
+    # Mostly YYYYMMDD: a stray 20201341 is then a wrong date, and no reason to return numbers.
+    return bool(cells.str.fullmatch(_YYYY + _MM + _DD).mean() > 0.5)

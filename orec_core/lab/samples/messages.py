@@ -1,0 +1,18 @@
+"""Errors that point at a cell. A column is a Series of text, indexed by line number."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+
+def first_cell(cells: pd.Series) -> str:
+    text = cells.iloc[0]
+    shown = text if len(text) <= 60 else text[:60] + "…"
+    return f"line {cells.index[0]}, {cells.name}: {shown!r}"
+
+
+def reject_first(cells: pd.Series, wrong: ArrayLike, cause: str) -> None:
+    """Raise for the first cell that is `wrong`, if there is one."""
+    rejected = cells[np.asarray(wrong, dtype=bool)]
+    if len(rejected):
+        raise ValueError(f"{first_cell(rejected)} {cause}")

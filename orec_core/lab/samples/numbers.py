@@ -1,0 +1,68 @@
+"""Turn a column of text into numbers, settling its decimal mark."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .messages import reject_first
+
+_SPACING = " \u00a0\u202f\u2009'’"
+
+
+def _spelling(decimal: str, thousands: str) -> str:
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:[{_SPACING}]\d{{3}})+)"
+    mantissa = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return rf"[-+−–]?(?:{mantissa})(?:[eEdD][-+−]?\d+)?"
+
+
+_THOUSANDS = {".": ",", ",": "."}
+_SPELLING = {mark: _spelling(mark, other) for mark, other in _THOUSANDS.items()}
+NUMBER = re.compile("|".join(_SPELLING.values()))
+
+
+def _fits(cells: pd.Series, mark: str) -> pd.Series:
+    return cells.str.fullmatch(_SPELLING[mark])
+
+
+def proven_marks(cells: pd.Series) -> set[str]:
+    """The decimal marks of those cells that can be read in one way only."""
+    point, comma = _fits(cells, "."), _fits(cells, ",")
+    return {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
+
+
+def _decimal_mark(cells: pd.Series, likely: str) -> str:
+    """A mark is taken to group thousands only where a cell such as 1,234.5 proves it."""
+    point, comma = _fits(cells, "."), _fits(cells, ",")
+    two_way = point & comma & cells.str.contains("[.,]")
+    advice = "may hold a decimal mark or a thousands separator; pass decimal='.' or decimal=','"
+    if proven := proven_marks(cells):
+        mark = "." if point.sum() >= comma.sum() else ","
+        if len(proven) == 1:
+            grouped = cells.str.contains(_THOUSANDS[mark], regex=False)
+            if not (grouped & ~two_way).any():
+                reject_first(cells, grouped, advice)
+        return mark
+    # 987 beside 1.234 suggests thousands, whatever the rest of the file does.
+    if cells.str.fullmatch(r"-?\d{3}").any():
+        reject_first(cells, two_way, advice)
+    reject_first(cells, cells.str.contains(_THOUSANDS[likely], regex=False), advice)
+    return likely
+
+
+def parse_numbers(cells: pd.Series, decimal: str | None, likely: str) -> NDArray[np.float64]:
+    """Read `cells` with the mark `decimal`, or else their own, or else the `likely` one."""
+    reject_first(
+        cells,
+        ~cells.str.fullmatch(NUMBER.pattern),
+        "is not a finite number; correct it, or start the line with # to skip it",
+    )
+    mark = decimal or _decimal_mark(cells, likely)
+    source = f"decimal={mark!r}" if decimal else f"the column's other decimal mark, {mark!r}"
+    reject_first(cells, ~_fits(cells, mark), f"does not agree with {source}")
+    plain = str.maketrans(f"{mark}−–dD", ".--ee", _THOUSANDS[mark] + _SPACING)
+    # float rounds correctly; pandas.to_numeric can lose the last digit.
+    numbers = np.array([float(cell.translate(plain)) for cell in cells.tolist()])
+    reject_first(cells, ~np.isfinite(numbers), "is too large for a float64")
+    return numbers
