@@ -1,0 +1,128 @@
+"""Whether data fit a model, and which eps or kappa would make them.
+
+Everything rests on one number: the largest t such that t·y fits. The data fit if t ≥ 1.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from .cutting_planes.relaxation import Goal
+from .cutting_planes.search import Bracket, Search
+from .errors import InconsistentDataError
+from .machinery.arrays import ROUNDING, largest
+from .problem import Part, Problem
+from .reporting import warn_if_wide
+
+PRECISION = 1e-9
+AT_ODDS = (
+    "No function fits the data y, whatever eps and kappa are: the observations contradict each "
+    "other, as a repeated point with two values does. Pass noise=Noise(eta) with a large enough eta."
+)
+
+
+def _largest_factor(problem: Problem, enough: float = math.inf, tol: float = PRECISION) -> Bracket:
+    return Search(replace(problem, wanted=problem.wanted[:0]), tol, None).maximise(
+        Goal(None), enough
+    )
+
+
+def _scaled(problem: Problem, eps: float = 1, kappa: float = 1) -> Problem:
+    """The problem with each eps and kappa of the user's model multiplied."""
+    parts = [
+        Part(basis, radius * (eps if basis.size else kappa), bound * kappa)
+        for basis, radius, bound in problem.belief.parts
+        if basis.size or kappa < math.inf
+    ]
+    parts.sort(key=lambda part: part.eps)
+    return replace(problem, belief=replace(problem.belief, parts=parts))
+
+
+def _least(
+    problem_at: Callable[[float], Problem], value: float, tol: float
+) -> tuple[float, float]:
+    """The least parameter from `value` up at which the data fit, or inf, and the last gap.
+
+    t is concave and increasing in the parameter, so a secant from below never overshoots.
+    """
+    ceiling, last, last_t = 1e18 * value, 0.0, 0.0
+    for _ in range(60):
+        bracket = _largest_factor(problem_at(value), tol=tol)
+        t, doubt = max(bracket.lower, 0.0), max(tol, min(bracket.gap, 1e-3))
+        if t >= 1 - doubt:
+            return value / min(t, 1), bracket.gap
+        if t < 1e-3 * value / ceiling or value > ceiling:
+            break
+        # The slope is rounded up, as two nearly equal values of t do not reveal it.
+        slope = (max(t - last_t, 0) + doubt * t) / (value - last)
+        last, last_t, value = value, t, value + (1 - t) / slope
+    return math.inf, 0.0
+
+
+def _rounded_up(value: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return math.ceil(value * (1 + 1e-5) / unit) * unit
+
+
+def _diagnosis(problem: Problem) -> str:
+    """Which of eps and kappa is at fault, and a value that would do."""
+    parts = problem.belief.parts
+    bounds = [part.kappa if part.basis.size else part.eps for part in parts]
+    sizes = {
+        "eps": [part.eps for part in parts if part.basis.size],
+        "kappa": [bound for bound in bounds if bound < math.inf],
+    }
+
+    def cure(name: str, base: Problem, spare: float = 1) -> tuple[float, str]:
+        """A factor on each eps or kappa that makes `base` fit, and its wording."""
+        factor = spare * _least(lambda value: _scaled(base, **{name: value}), 1.0, 1e-7)[0]
+        if factor == math.inf:
+            return factor, ""
+        if len(sizes[name]) > 1:
+            return _rounded_up(factor), f"every {name} multiplied by {_rounded_up(factor):.3g}"
+        value = _rounded_up(factor * sizes[name][0])
+        return value / sizes[name][0], f"{name}={value:.3g}"
+
+    opening = "No function of the model fits the data y:"
+    by_eps, by_kappa = cure("eps", problem)[1], cure("kappa", problem)[1] if sizes["kappa"] else ""
+    if by_eps and by_kappa:
+        return f"{opening} kappa is too small for this eps. Either {by_kappa} or {by_eps} would do."
+    if by_eps or by_kappa:
+        return f"{opening} {'eps' if by_eps else 'kappa'} is too small; {by_eps or by_kappa} would do."
+    if sizes["kappa"]:
+        factor, by_eps = cure("eps", _scaled(problem, kappa=1e3 * _data_size(problem) / min(sizes["kappa"])), 1.01)
+        if by_eps and (by_kappa := cure("kappa", _scaled(problem, eps=factor))[1]):
+            return f"{opening} eps and kappa are both too small; {by_eps} with {by_kappa} would do."
+    return AT_ODDS
+
+
+def _data_size(problem: Problem) -> float:
+    """No function that fits the data without noise is smaller than this."""
+    mass = problem.observed.mass
+    return largest(problem.y / np.where(mass > 0, mass, 1))
+
+
+def admissible_factor(problem: Problem) -> float:
+    """A factor on the data that keeps the programs feasible: 1 unless they barely fit."""
+    if not problem.y.any():
+        return 1.0
+    bracket = _largest_factor(problem, enough=1 + 2 * PRECISION)
+    if bracket.upper < 1 - 10 * PRECISION:
+        raise InconsistentDataError(_diagnosis(problem))
+    return min(1.0, bracket.upper * (1 - 2 * PRECISION))
+
+
+def least_eps(problem: Problem) -> float:
+    """The least eps at which the data fit a problem posed with eps = 1."""
+    floor = 64 * ROUNDING * _data_size(problem)
+    if floor == 0:
+        return 0.0
+    eps, gap = _least(lambda value: _scaled(problem, eps=value), floor, PRECISION)
+    if eps == math.inf:
+        raise InconsistentDataError(AT_ODDS)
+    if eps == floor:
+        return 0.0
+    warn_if_wide(gap - floor / eps, 1e-7, "The least eps", stacklevel=4)
+    return eps

@@ -1,0 +1,1 @@
+"""The cutting-plane engine. `search.py` runs it; docs/method.md explains it."""

@@ -1,0 +1,159 @@
+"""HiGHS and Clarabel behind one kind of program. Nothing they return is taken on trust."""
+
+from typing import Any, NamedTuple
+
+import clarabel
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ..machinery.arrays import Array
+
+HIGHS_OPTIONS = {
+    "output_flag": False,
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_scale_strategy": 0,  # the program comes scaled
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost a solve for each row
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+
+
+class Program(NamedTuple):
+    """|matrix @ x| ≤ widths, lower ≤ x ≤ upper, and perhaps ‖x[ball[0]]‖ ≤ 1 in ℓ(ball[1])."""
+
+    matrix: sparse.csr_array
+    widths: Array
+    lower: Array
+    upper: Array
+    ball: tuple[slice, float] | None
+
+
+class Solution(NamedTuple):
+    x: Array
+    multipliers: Array  # of the rows: positive at the upper bound
+    is_vertex: bool
+
+
+def _checked(status: highspy.HighsStatus, action: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS refused to {action}")
+
+
+class Simplex:
+    """The simplex method, carrying its basis from one program or objective to the next."""
+
+    def __init__(self, program: Program) -> None:
+        self.highs = highspy.Highs()
+        for name, value in HIGHS_OPTIONS.items():
+            _checked(self.highs.setOptionValue(name, value), f"set {name}")
+        self._pass(program)
+
+    def _pass(self, program: Program) -> None:
+        matrix, (rows, columns) = program.matrix, program.matrix.shape
+        status = self.highs.passModel(
+            columns, rows, matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0,
+            np.zeros(columns), program.lower, program.upper, -program.widths, program.widths,
+            matrix.indptr, matrix.indices, matrix.data, np.zeros(columns, np.int32),
+        )  # fmt: skip
+        _checked(status, "take the program")
+        limit = 1000 + 20 * (rows + columns)  # it can cycle at these tolerances
+        _checked(self.highs.setOptionValue("simplex_iteration_limit", limit), "set its limit")
+
+    def load(self, program: Program, old_rows: Array, old_columns: Array) -> None:
+        """Move to a new program. Rows and columns keep the status of their forerunners."""
+        old = self.highs.getBasis()
+        self._pass(program)
+        if old.valid:
+            rows, columns = [*old.row_status, highspy.HighsBasisStatus.kBasic], old.col_status
+            basis = highspy.HighsBasis()
+            basis.row_status = [rows[i] for i in old_rows.tolist()]
+            basis.col_status = [columns[j] for j in old_columns.tolist()]
+            basis.alien = True  # a split cell may leave the count of basic variables off
+            _checked(self.highs.setBasis(basis), "take the basis")
+
+    def maximise(self, cost: Array) -> Solution | None:
+        every = np.arange(len(cost), dtype=np.int32)
+        _checked(self.highs.changeColsCost(len(cost), every, cost), "take the objective")
+        for _ in range(2):
+            ran = self.highs.run() != highspy.HighsStatus.kError
+            if ran and self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                found = self.highs.getSolution()
+                return Solution(np.array(found.col_value), np.array(found.row_dual), True)
+            _checked(self.highs.clearSolver(), "drop its basis")
+        return None
+
+
+def conic(
+    quadratic: Any, linear: Array, matrix: Any, target: Array, cones: list[Any]
+) -> tuple[Array, Array] | None:
+    """Minimise ½ xᵀPx + qᵀx with target - matrix @ x in the cones. Returns x and multipliers."""
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.max_threads = 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+    settings.static_regularization_constant = 1e-10
+    found = clarabel.DefaultSolver(
+        sparse.csc_array(quadratic), linear, sparse.csc_array(matrix), target, cones, settings
+    ).solve()
+    x, z = np.array(found.x), np.array(found.z)
+    usable = "Infeasible" not in str(found.status) and np.all(np.abs(np.append(x, z)) < 1e30)
+    return (x, z) if usable else None
+
+
+def interior_point(program: Program, cost: Array) -> Solution | None:
+    """Solve with Clarabel. Among many optimal points it finds a central one."""
+    matrix, widths, lower, upper, ball = program
+    size = len(cost)
+    unit = sparse.eye_array(size, format="csr")
+    exact, fixed = widths == 0, lower == upper
+    boxed = ~fixed
+    if ball:
+        boxed[ball[0]] = False
+    rows = sparse.vstack(
+        [matrix[exact], unit[fixed], matrix[~exact], -matrix[~exact], unit[boxed], -unit[boxed]]
+    )
+    target = np.concatenate(
+        [widths[exact], upper[fixed], widths[~exact], widths[~exact], upper[boxed], -lower[boxed]]
+    )
+    equalities = int(exact.sum() + fixed.sum())
+    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(target) - equalities)]
+    if ball:
+        ball_rows, ball_target, ball_cones = _ball(unit[ball[0]], ball[1])
+        rows.resize((rows.shape[0], ball_rows.shape[1]))
+        rows, target = sparse.vstack([rows, ball_rows]), np.append(target, ball_target)
+        cones += ball_cones
+    columns, scale = rows.shape[1], np.abs(cost).max() or 1.0
+    linear = -np.pad(cost, (0, columns - size)) / scale
+    found = conic(sparse.csc_array((columns, columns)), linear, rows, target, cones)
+    if found is None:
+        return None
+    x, z = found
+    multipliers = np.empty(len(widths))
+    multipliers[exact] = z[: exact.sum()]
+    above, below = z[equalities:][: 2 * (~exact).sum()].reshape(2, -1)
+    multipliers[~exact] = above - below
+    return Solution(np.clip(x[:size], lower, upper), scale * multipliers, False)
+
+
+def _ball(pick: sparse.csr_array, p: float) -> tuple[Any, Array, list[Any]]:
+    """Rows, target and cones that say ‖pick @ x‖_p ≤ 1. Unless p = 2 they add columns."""
+    count, size = pick.shape
+    if p == 2:
+        rows = sparse.vstack([sparse.csr_array((1, size)), -pick])
+        return rows, np.append(1, np.zeros(count)), [clarabel.SecondOrderConeT(count + 1)]
+    # |e_i| count^(1/p) ≤ r_i^(1/p), and the mean of r is at most 1: all numbers are near 1.
+    rows = sparse.block_array(
+        [
+            [None, np.full((1, count), 1 / count)],
+            [
+                sparse.kron(pick, [[0], [0], [-(count ** (1 / p))]]),
+                sparse.kron(sparse.eye_array(count), [[-1.0], [0], [0]]),
+            ],
+        ]
+    )
+    cones = [clarabel.NonnegativeConeT(1), *[clarabel.PowerConeT(1 / p)] * count]
+    return rows, np.append(1, np.tile([0.0, 1, 0], count)), cones

@@ -1,0 +1,1 @@
+"""Chebyshev, Bernstein and norm machinery: plain functions on arrays."""

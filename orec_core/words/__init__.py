@@ -1,0 +1,1 @@
+"""The words of a problem: spaces, functionals, models, noise and the domain."""
