@@ -30,6 +30,11 @@ def is_value(cell: str) -> bool:
     return bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
 
 
+def is_spelled_date(cell: str) -> bool:
+    """A date that, unlike 20200131, cannot be a number."""
+    return bool(DATE.fullmatch(cell)) and not NUMBER.fullmatch(cell)
+
+
 def spread(items: list[_Item]) -> list[_Item]:
     """A few hundred evenly spaced items: enough to tell a layout, however long the title."""
     return items[:: 1 + len(items) // 300]

@@ -1,14 +1,17 @@
 """Choose the columns of x and y."""
 
+import re
 import unicodedata
 
 import pandas as pd
 
+from .cells import is_missing, is_spelled_date, spread
+from .dates import MONTHS
 from .table import Table
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("#%").split())
 
 
 def _listing(table: Table, columns: list[int]) -> str:
@@ -36,10 +39,20 @@ def _position(table: Table, argument: str, wanted: str | int) -> int:
     raise ValueError(f"{argument}={wanted!r} is not a column; {_listing(table, everything)}")
 
 
+def _is_labels(cells: pd.Series) -> bool:
+    """Words without digits, such as a station or a remark; a month may be part of x."""
+    words = [cell for cell in cells.unique() if not is_missing(cell)]
+    return bool(words) and not any(
+        re.search(r"\d", word) or word.lower() in MONTHS for word in words
+    )
+
+
 def _candidates(table: Table) -> list[int]:
-    """The columns that hold anything, less the unnamed row numbers that pandas and R write."""
+    """The columns that are not empty, labels, or the unnamed row numbers of pandas and R."""
     body = table.body
     columns = [at for at in range(body.shape[1]) if body[at].ne("").any()]
+    if len(columns) > 2:
+        columns = [at for at in columns if not _is_labels(body[at])]
     if len(columns) == 3 and table.headers and not table.headers[0][0]:
         for first in (0, 1):
             if body[0].tolist() == [str(first + row) for row in range(len(body))]:
@@ -62,10 +75,11 @@ def choose_columns(
         if len(free) > (x_at is None) + (y_at is None):
             options = " and ".join(name for name, at in (("x=", x), ("y=", y)) if at is None)
             raise ValueError(
-                f"it has {len(columns)} columns; pass {options} to choose by name or by position "
-                f"({_listing(table, columns)})"
+                f"{len(columns)} columns hold values; pass {options} to choose by name or by "
+                f"position ({_listing(table, columns)})"
             )
-        if [_folded(names[at]) for at in free] == ["y", "x"]:
+        dates_last = any(map(is_spelled_date, spread(table.body[free[-1]].tolist())))
+        if dates_last or [_folded(names[at]) for at in free] == ["y", "x"]:
             free.reverse()
         x_at = free[0] if x_at is None else x_at
         y_at = free[-1] if y_at is None else y_at

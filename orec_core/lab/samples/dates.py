@@ -11,12 +11,12 @@ from .messages import first_cell, reject_first
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
-_MONTHS = {
+MONTHS = {
     spelling: str(number)
     for number, name in enumerate(_MONTH_NAMES.split(), 1)
     for spelling in (name, name[:3], name[:4])
 }
-_NAME = rf"(?:{'|'.join(_MONTHS)})\.?"
+_NAME = rf"(?:{'|'.join(MONTHS)})\.?"
 _DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
 _YEAR = r"(?:\d{4}|\d\d)"
 _CALENDAR = [
@@ -51,11 +51,11 @@ def _year_month_day(calendar: str, dayfirst: bool) -> tuple[str, str, str]:
         (year, month), day = (fields if year_first else fields[::-1]), "1"
     elif year_first:
         year, month, day = fields
-    elif fields[1] in _MONTHS or (dayfirst and fields[0] not in _MONTHS):
+    elif fields[1] in MONTHS or (dayfirst and fields[0] not in MONTHS):
         day, month, year = fields
     else:
         month, day, year = fields
-    return year, _MONTHS.get(month, month), day
+    return year, MONTHS.get(month, month), day
 
 
 def _iso_clock(match: re.Match[str]) -> str:
@@ -142,30 +142,3 @@ def parse_formatted_dates(cells: pd.Series, spelling: str) -> NDArray[np.datetim
         raise ValueError(f"dates={spelling!r} is not a date format: {error}") from error
     reject_first(cells, np.isnat(dates), f"does not match dates={spelling!r}")
     return dates
-
-
-_YYYY, _MM, _DD = r"(?:1[89]|2[01])\d\d", "(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
-_NUMBER_LOOKALIKES = {
-    "%Y%m": _YYYY + _MM,
-    "%Y%m%d%H": rf"{_YYYY}{_MM}{_DD}[0-2]\d",
-    "%Y%m%d%H%M": rf"{_YYYY}{_MM}{_DD}[0-2]\d[0-5]\d",
-    "%Y%m%d%H%M%S": rf"{_YYYY}{_MM}{_DD}[0-2]\d[0-5]\d[0-5]\d",
-    "%Y.%m": rf"{_YYYY}\.{_MM}",
-    "%m.%Y": rf"{_MM}\.{_YYYY}",
-}
-
-
-def holds_dates(cells: pd.Series, is_number: pd.Series) -> bool:
-    """Whether the column is one of dates; raise if it reads equally well as numbers."""
-    if not is_number.all():
-        return bool(is_number.mean() <= 0.5 and cells.str.contains(r"\d").any()) and (
-            not is_number.any() or any(map(DATE.fullmatch, cells[~is_number]))
-        )
-    for spelling, pattern in _NUMBER_LOOKALIKES.items():
-        if all(map(re.compile(pattern).fullmatch, cells)):
-            raise ValueError(
-                f"{first_cell(cells)} may be a date or a number; "
-                f"pass dates={spelling!r} or dates=False"
-            )
-    # Mostly YYYYMMDD: a stray 20201341 is then a wrong date, and no reason to return numbers.
-    return bool(cells.str.fullmatch(_YYYY + _MM + _DD).mean() > 0.5)

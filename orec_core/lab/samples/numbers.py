@@ -13,7 +13,8 @@ _SPACING = " \u00a0\u202f\u2009'’"
 
 def _spelling(decimal: str, thousands: str) -> str:
     grouped = rf"[1-9]\d{{0,2}}(?:(?:[{thousands}]\d{{3}})+|(?:[{_SPACING}]\d{{3}})+)"
-    mantissa = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    fraction = r"\.\d*" if decimal == "." else r",\d+"
+    mantissa = rf"(?:{grouped}|\d+)(?:{fraction})?|[{decimal}]\d+"
     return rf"[-+−–]?(?:{mantissa})(?:[eEdD][-+−]?\d+)?"
 
 

@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .cells import MISSING
+from .cells import MISSING, is_spelled_date
 from .columns import choose_columns
-from .dates import DATE, holds_dates, parse_dates, parse_formatted_dates
+from .date_numbers import from_excel_days, holds_dates
+from .dates import parse_dates, parse_formatted_dates
+from .delimiters import SPACES
 from .messages import first_cell
-from .numbers import NUMBER, parse_numbers, proven_marks
+from .numbers import parse_numbers, proven_marks
 from .table import find_table
-from .text import SPACES, text_rows
+from .text import text_rows
 from .workbook import StoredNumber, workbook_rows
 
 MAX_BYTES = 20_000_000
@@ -40,7 +42,7 @@ def read_samples(
 
     x, y      a column's name, or its position from 0; not needed if there are two columns
     dayfirst  whether 03/04/2020 is 3 April (True) or 4 March (False)
-    dates     the strptime format of x, or False if x holds numbers that look like dates
+    dates     the strptime format of x, "excel" for its day numbers, or False if x holds numbers
     decimal   "." or ",": the decimal mark in 1,234 or 1.234
     sheet     a worksheet's name, or its position from 0
     """
@@ -57,13 +59,15 @@ def read_samples(
         table = find_table(rows, delimiter == SPACES, notes)
         x_cells, y_cells = _drop_missing(*choose_columns(table, x, y), notes)
         x_values: NDArray[Any]
-        if dates:
+        if dates == "excel":
+            x_values = from_excel_days(x_cells, _numbers(x_cells, y_cells, decimal, delimiter))
+        elif dates:
             x_values = parse_formatted_dates(x_cells, dates)
-        elif dates is None and holds_dates(x_cells, x_cells.str.fullmatch(NUMBER.pattern)):
+        elif dates is None and holds_dates(x_cells):
             x_values = parse_dates(x_cells, dayfirst, notes)
         else:
             x_values = _numbers(x_cells, y_cells, decimal, delimiter)
-        if DATE.fullmatch(y_cells.iloc[0]) and not NUMBER.fullmatch(y_cells.iloc[0]):
+        if is_spelled_date(y_cells.iloc[0]):
             raise ValueError(f"{first_cell(y_cells)} is a date, which y cannot be; pass x= and y=")
         y_values = _numbers(y_cells, x_cells, decimal, delimiter)
     except ValueError as error:
@@ -84,8 +88,10 @@ def _check_arguments(
             raise ValueError(f"{name}={choice!r} must be a name or a position from 0")
     if not isinstance(dayfirst, bool | np.bool_ | None):
         raise ValueError(f"dayfirst={dayfirst!r} must be True or False")
-    if not (dates is None or dates is False or (isinstance(dates, str) and "%" in dates)):
-        raise ValueError(f"dates={dates!r} must be a format such as '%d/%m/%Y', or False")
+    if not (
+        dates in (None, "excel") or dates is False or (isinstance(dates, str) and "%" in dates)
+    ):
+        raise ValueError(f"dates={dates!r} must be a format such as '%d/%m/%Y', 'excel' or False")
     if dates is not None and dayfirst is not None:
         raise ValueError("pass dates= or dayfirst=, not both")
     if decimal not in (None, ".", ","):
@@ -128,6 +134,8 @@ def _numbers(
     stored = np.array([isinstance(cell, StoredNumber) for cell in cells.tolist()])
     numbers = np.empty(len(cells))
     numbers[stored] = cells[stored].astype(float)
+    if delimiter == "," and not cells.str.contains(",", regex=False).any():
+        decimal = decimal or "."
     if not stored.all():
         # A workbook's own numbers say nothing about how its text cells were typed.
         marks = proven_marks(neighbour.iloc[:1000]) if delimiter else set()

@@ -41,12 +41,18 @@ def _body(rows: list[Row], notes: list[str]) -> list[Row]:
 
     def is_prose(row: Row) -> bool:
         words = [cell for cell in row.cells if not is_missing(cell)]
-        return bool(words) and not any(map(is_value, picked(row))) and not is_value(words[0])
+        if not words or is_value(words[0]) or any(map(is_value, picked(row))):
+            return False
+        return not all(cell.lstrip("+-")[:1].isdigit() for cell in picked(row))
 
     start = next(index for index, row in enumerate(rows) if all(map(is_value, picked(row))))
     # Doubtful rows just above join the body, to be dropped with a warning or rejected.
     while start and not is_prose(rows[start - 1]):
         start -= 1
+    for row in rows[:start]:
+        if is_value(row.cells[0]) and sum(map(is_value, row.cells)) > 1:
+            notes.append(f"line {row.line} holds values, but lies above the table and was skipped")
+            break
     first = rows[start]
     label = picked(first)[0]
     has_header = start > 0 and _filled_width(rows[start - 1]) > columns[-1]
@@ -72,6 +78,9 @@ def find_table(rows: list[Row], by_spaces: bool, notes: list[str]) -> Table:
     width = max(widths, key=lambda each: (each > 1, widths[each]))
     above = [row for row in reversed(rows) if row.line < body[0].line]
     above.sort(key=lambda row: row.is_comment)
+    if above and not by_spaces and widths[len(above[0].cells)] and len(above[0].cells) > 1:
+        # Rows as wide as the header are the sound ones, even if they are outnumbered.
+        width = len(above[0].cells)
     headers = [
         row
         for row in above

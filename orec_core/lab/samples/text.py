@@ -5,20 +5,14 @@ import csv
 import re
 from collections.abc import Iterator
 
-from .cells import COMMENT_MARK, Row, is_missing, is_value, spread
-from .dates import DATE
+from .cells import COMMENT_MARK, Row, is_value
+from .delimiters import SPACES, find_delimiter, split
 
-SPACES = " "
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
-# Between spaces, a date with its time, or a name with its (unit), is still one cell.
-_WORD = re.compile(
-    rf'"(?P<quoted>[^"]*)"|(?:{DATE.pattern})(?![^ \t])|[^ \t]+(?: [(\[][^\d)\]][^)\]]*[)\]])?',
-    re.IGNORECASE,
-)
 _TRAILING_COMMENT = re.compile(r'(?<=\d)[ \t]+# [^\t"]*$')
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 
@@ -48,46 +42,9 @@ def _decode(content: bytes) -> str:
     return text
 
 
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == SPACES:
-        return [
-            word[0] if word["quoted"] is None else word["quoted"] for word in _WORD.finditer(line)
-        ]
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
-
-
-def _values_and_words(line: str, delimiter: str) -> tuple[int, int]:
-    cells = [cell for cell in _split(line, delimiter) if cell]
-    values = sum(map(is_value, cells))
-    words = len(cells) - values - sum(map(is_missing, cells))
-    return (values if len(cells) > 1 else 0), words
-
-
-def _delimiter(lines: list[str], decimal: str | None) -> str:
-    """The delimiter that uncovers the most values; commas and spaces also occur inside them."""
-    sample = spread(lines)
-    counts = {each: [_values_and_words(line, each) for line in sample] for each in "\t;|, "}
-    score = {each: sum(min(values, 2) for values, _ in counts[each]) for each in counts}
-    clean = {each: sum(values > 1 and not words for values, words in counts[each]) for each in ", "}
-    best = max(score, key=score.__getitem__)
-    if best not in (",", SPACES) or 2 * score[","] < sum(values > 0 for values, _ in counts[best]):
-        return best
-    if clean[","] != clean[SPACES] or not clean[","]:
-        return max(clean, key=clean.__getitem__)
-    if decimal:
-        return "," if decimal == "." else SPACES
-    if not any(map(is_value, _split(lines[0], ",") + _split(lines[0], SPACES))):
-        return "," if "," in lines[0] else SPACES
-    raise ValueError(
-        f"{sample[-1]!r} may be split at its commas or at its spaces; "
-        "pass decimal='.' for the commas or decimal=',' for the spaces"
-    )
-
-
 def _records(lines: dict[int, str], delimiter: str) -> Iterator[Row]:
     if delimiter == SPACES:
-        yield from (Row(number, _split(line, SPACES)) for number, line in lines.items())
+        yield from (Row(number, split(line, SPACES)) for number, line in lines.items())
         return
     numbers, texts = list(lines), [line + "\n" for line in lines.values()]
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
@@ -95,7 +52,7 @@ def _records(lines: dict[int, str], delimiter: str) -> Iterator[Row]:
     for cells in reader:
         # A quoted cell may span lines, but one that swallows samples is a stray quote.
         for line in texts[start + 1 : reader.line_num]:
-            if '"' not in line and _values_and_words(line, delimiter)[0] > 1:
+            if '"' not in line and sum(map(is_value, split(line, delimiter))) > 1:
                 raise ValueError(f"line {numbers[start]} opens a quotation that it does not close")
         yield Row(numbers[start], [cell.strip() for cell in cells])
         start = reader.line_num
@@ -119,11 +76,11 @@ def text_rows(content: bytes, decimal: str | None) -> tuple[list[Row], str]:
         elif line.strip():
             lines[number] = _TRAILING_COMMENT.sub("", line) if "#" in line else line
     try:
-        delimiter = _delimiter(list(lines.values()), decimal)
+        delimiter = find_delimiter(list(lines.values()), decimal)
         rows = list(_records(lines, delimiter))
         if delimiter == "\t":
             rows = _close_up_tabs(rows)
-        rows += [Row(number, _split(line, delimiter), True) for number, line in comments.items()]
+        rows += [Row(number, split(line, delimiter), True) for number, line in comments.items()]
     except csv.Error as error:
         raise ValueError(f"it is not a table, or a quotation is not closed ({error})") from error
     return sorted(rows), delimiter
