@@ -1,9 +1,8 @@
 """Computational Optimal Recovery: optimal estimates with a checked error bracket."""
 
-import importlib
-import os
 from typing import Any
 
+from . import programs, toeplitz
 from .errors import InconsistentDataError, ToleranceWarning, UnboundedError
 from .local import Interval, local_interval, recovery_band, smallest_eps
 from .rules import Rule, optimal_rule, worst_case_error
@@ -31,7 +30,20 @@ __all__ = [
     "UnboundedError",
     "local_interval",
     "optimal_rule",
+    "programs",
+    "read_samples",
     "recovery_band",
     "smallest_eps",
+    "toeplitz",
     "worst_case_error",
 ]
+
+
+def read_samples(path: Any, x: Any = None, y: Any = None, **options: Any) -> tuple[Any, Any]:
+    """Read abscissae and values from a CSV, TSV, text or xlsx file; see docs/files.md.
+
+    `x` and `y` name the two columns. It needs pandas: install the `files` extra.
+    """
+    from .lab import samples
+
+    return samples.read_samples(path, x, y, **options)

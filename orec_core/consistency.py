@@ -40,9 +40,7 @@ def _scaled(problem: Problem, eps: float = 1, kappa: float = 1) -> Problem:
     return replace(problem, belief=replace(problem.belief, parts=parts))
 
 
-def _least(
-    problem_at: Callable[[float], Problem], value: float, tol: float
-) -> tuple[float, float]:
+def _least(problem_at: Callable[[float], Problem], value: float, tol: float) -> tuple[float, float]:
     """The least parameter from `value` up at which the data fit, or inf, and the last gap.
 
     t is concave and increasing in the parameter, so a secant from below never overshoots.
@@ -90,9 +88,13 @@ def _diagnosis(problem: Problem) -> str:
     if by_eps and by_kappa:
         return f"{opening} kappa is too small for this eps. Either {by_kappa} or {by_eps} would do."
     if by_eps or by_kappa:
-        return f"{opening} {'eps' if by_eps else 'kappa'} is too small; {by_eps or by_kappa} would do."
+        return (
+            f"{opening} {'eps' if by_eps else 'kappa'} is too small; {by_eps or by_kappa} would do."
+        )
     if sizes["kappa"]:
-        factor, by_eps = cure("eps", _scaled(problem, kappa=1e3 * _data_size(problem) / min(sizes["kappa"])), 1.01)
+        factor, by_eps = cure(
+            "eps", _scaled(problem, kappa=1e3 * _data_size(problem) / min(sizes["kappa"])), 1.01
+        )
         if by_eps and (by_kappa := cure("kappa", _scaled(problem, eps=factor))[1]):
             return f"{opening} eps and kappa are both too small; {by_eps} with {by_kappa} would do."
     return AT_ODDS
@@ -124,5 +126,5 @@ def least_eps(problem: Problem) -> float:
         raise InconsistentDataError(AT_ODDS)
     if eps == floor:
         return 0.0
-    warn_if_wide(gap - floor / eps, 1e-7, "The least eps", stacklevel=4)
+    warn_if_wide(gap - floor / eps, 1e-7, "The least eps", depth=1)
     return eps

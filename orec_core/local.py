@@ -14,6 +14,7 @@ from .cutting_planes.search import Search
 from .errors import UnboundedError
 from .intake import Setting, admit, with_fitted_basis
 from .machinery.arrays import ROUNDING, Array, largest
+from .machinery.threads import one_blas_thread
 from .reporting import Summarised, warn_if_wide
 from .words import checks
 from .words.functionals import Functional
@@ -65,12 +66,13 @@ def _outer_ends(setting: Setting, y: ArrayLike, tol: float) -> tuple[Array, Arra
             ends[side, row], gap = sign * bracket.upper, max(gap, bracket.gap)
     if not np.isfinite(ends).all():
         raise UnboundedError(f"No finite interval could be certified. {WAY_OUT}")
-    warn_if_wide(gap, tol, "The interval", stacklevel=4)
+    warn_if_wide(gap, tol, "The interval", depth=1)
     # Data on the very edge of the model can leave the two ends crossed by a hair.
     low, high = np.sort(ends + setting.center * problem.wanted.of_one, axis=0).astype(float)
     return low - 2 * ROUNDING * np.abs(low), high + 2 * ROUNDING * np.abs(high)
 
 
+@one_blas_thread()
 def local_interval(
     model: Model,
     observations: Any,
@@ -92,6 +94,7 @@ def local_interval(
     return Interval(float(low[0]), float(high[0]))
 
 
+@one_blas_thread()
 def recovery_band(
     model: Model,
     observations: Any,
@@ -109,6 +112,7 @@ def recovery_band(
     return Interval(*_outer_ends(setting, y, tol))
 
 
+@one_blas_thread()
 def smallest_eps(
     space: Space,
     observations: Any,

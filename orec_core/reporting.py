@@ -28,11 +28,12 @@ class Summarised(ABC):
         return f"<table><caption>{type(self).__name__}</caption>{cells}</table>"
 
 
-def warn_if_wide(gap: float, tol: float, what: str, stacklevel: int = 3) -> None:
+def warn_if_wide(gap: float, tol: float, what: str, depth: int = 0) -> None:
+    """Warn at the user's line. `depth` counts the calls since the public function."""
     if not gap <= tol:
         warnings.warn(
             f"{what} is valid but not tight: its bracket has relative width {gap:.1e}, "
             f"above the tolerance {tol:g}",
             ToleranceWarning,
-            stacklevel=stacklevel,
+            stacklevel=4 + depth,
         )

@@ -12,14 +12,19 @@ from scipy import sparse as scipy_sparse
 from .cutting_planes.coordinates import WAY_OUT
 from .cutting_planes.relaxation import Goal
 from .cutting_planes.search import Bracket, Search, finish
+from .cutting_planes.witness import Witness
 from .errors import UnboundedError
 from .intake import Setting, admit, with_fitted_basis
-from .machinery.arrays import ROUNDING, Array, round_up
-from .problem import Functionals
+from .machinery.arrays import ROUNDING, WIDE, Array, round_up
+from .problem import Functionals, Problem
+from .programs import structured
+from .machinery.threads import one_blas_thread
 from .reporting import Summarised, warn_if_wide
 from .words import checks
 from .words.functionals import Functional
 from .words.models import Model, Noise
+
+LEAST_SIZE_FOR_SDP = 50
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,12 +84,24 @@ class _WitnessFunction:
         return values if x.ndim else float(values)
 
 
+def _hint(problem: Problem) -> Witness | None:
+    """The optimal f by Theorem 2's SDP, where that is quicker than many rounds of cuts."""
+    belief, (basis, _, kappa) = problem.belief, problem.belief.parts[0]
+    covered = len(belief.parts) == 1 and basis.is_chebyshev and kappa < math.inf
+    covered = covered and belief.p == math.inf and not problem.sites.degree
+    if not covered or basis.size < max(LEAST_SIZE_FOR_SDP, len(problem.sites) / 3):
+        return None
+    found = structured.type_two(problem, show=False)
+    return Witness(problem, found.v.astype(WIDE), found.h, 1.0)
+
+
 def _solved(bracket: Bracket) -> Bracket:
     if bracket.certificate.error == math.inf:
         raise UnboundedError(f"No finite guarantee could be certified. {WAY_OUT}")
     return bracket
 
 
+@one_blas_thread()
 def optimal_rule(
     model: Model,
     observations: Any,
@@ -110,7 +127,8 @@ def optimal_rule(
     if not isinstance(sparse, bool | np.bool_):
         raise ValueError(f"sparse must be True or False, not {sparse!r}")
     setting = admit(model, observations, quantity, noise, domain)
-    bracket = _solved(Search(with_fitted_basis(setting.problem), tol).maximise(Goal(0)))
+    problem = with_fitted_basis(setting.problem)
+    bracket = _solved(Search(problem, tol, hint=_hint(problem)).maximise(Goal(0)))
     finish(bracket, tol, shortest=not sparse)
     warn_if_wide(bracket.gap, tol, "The rule's error")
     weights, error = bracket.certificate.weights, bracket.certificate.error
@@ -128,6 +146,7 @@ def optimal_rule(
     )
 
 
+@one_blas_thread()
 def worst_case_error(
     model: Model,
     observations: Any,
@@ -156,7 +175,7 @@ def worst_case_error(
         y=problem.y[:0],
     )
     try:
-        search = Search(blind, tol)
+        search = Search(blind, tol, hint=_hint(blind))
     except UnboundedError:
         raise UnboundedError(
             "No finite guarantee exists: weights do not give the quantity exactly on the space, "

@@ -68,7 +68,9 @@ def draw(seed, *, most=12, ratio=1e3, general=False, densities=False, classical=
         return kind(chosen, eps, eps * 10 ** rng.uniform(-1, np.log10(ratio)))
 
     several = general and rng.random() < 0.3
-    chosen = orec.Intersection(*(model() for _ in range(rng.integers(2, 4)))) if several else model()
+    chosen = (
+        orec.Intersection(*(model() for _ in range(rng.integers(2, 4)))) if several else model()
+    )
     observations = list(points(rng, m))
     if general and rng.random() < 0.5:
         observations = [span(rng) if rng.random() < 0.5 else x for x in observations]

@@ -20,7 +20,7 @@ class Envelopes:
         if belief.limits:
             self.at_nodes = belief.by_part(belief.mesh_values, c.astype(float))
         for limit in belief.limits:
-            t, height = self._combination(limit.signs).peaks(above=limit.radius)
+            t, height = self.combination(limit.signs).peaks(above=limit.radius)
             self.oversteps.append((t, height / limit.radius - 1))
             rounding = 4 * ROUNDING * norm(c[limit.signs[belief.part_of_column] != 0], 1)
             top = height.max(initial=limit.radius) + rounding
@@ -32,14 +32,15 @@ class Envelopes:
             self.crossings = self._crossings()
         self.low, self.high = self._at_sites()
 
-    def _combination(self, signs: Array) -> Piecewise:
+    def combination(self, signs: Array) -> Piecewise:
+        """The function Σ signs[k] v_k."""
         return Piecewise.interpolate(self.problem.belief.mesh, self.at_nodes @ signs)
 
     def _crossings(self) -> Array:
         """Where the top or the bottom of the band may pass from one part to another."""
         unit, found = np.eye(len(self.eps)), []
         for k, j in combinations(range(len(unit)), 2):
-            difference = self._combination(unit[k] - unit[j])
+            difference = self.combination(unit[k] - unit[j])
             found += [difference.crossings(sign * (self.eps[k] - self.eps[j])) for sign in (1, -1)]
         return np.unique(np.concatenate(found))
 
@@ -56,7 +57,7 @@ class Envelopes:
         sites, crossed = problem.sites.holding(self.crossings)
         if len(sites):
             unit = np.eye(len(self.eps))
-            offsets = [self._combination(row - unit[0]) for row in unit[1:]]
+            offsets = [self.combination(row - unit[0]) for row in unit[1:]]
 
             def evaluate(t: Array) -> Array:
                 return self._band(np.stack([np.zeros(len(t)), *(f(t) for f in offsets)], axis=1))

@@ -32,6 +32,11 @@ def _distance(points: Array, others: Array) -> Array:
     return np.minimum(points - fenced[above - 1], fenced[above] - points)
 
 
+def _with_companions(points: Array, existing: Array) -> Array:
+    around = points[:, None] + _distance(points, existing)[:, None] * COMPANIONS
+    return np.clip(around.ravel(), -1, 1)
+
+
 def new_cuts(witnesses: list[Witness], cuts: Cuts, least: float, mirrored: bool) -> Cuts:
     """Cuts at and beside each peak that oversteps its limit by more than `least`."""
     problem, points = witnesses[0].problem, []
@@ -39,12 +44,22 @@ def new_cuts(witnesses: list[Witness], cuts: Cuts, least: float, mirrored: bool)
         found = [witness.envelopes.oversteps[index] for witness in witnesses]
         peaks = np.concatenate([t[excess > least] for t, excess in found])
         existing = cuts.t[cuts.limit == index]
-        around = peaks[:, None] + _distance(peaks, existing)[:, None] * COMPANIONS
-        points.append(tidy(np.clip(around.ravel(), -1, 1), existing, mirrored))
+        points.append(tidy(_with_companions(peaks, existing), existing, mirrored))
     fresh = Cuts.at(problem, points)
     # A periodic function repeats its peaks, and one cut serves them all.
     keys = np.column_stack([fresh.limit, np.round(fresh.rows.astype(float), 11) + 0.0])
     return fresh[np.array(list({key.tobytes(): i for i, key in enumerate(keys)}.values()), int)]
+
+
+def cuts_at_contacts(witness: Witness) -> Cuts:
+    """Cuts on both sides of each peak that reaches its limit, close enough to pin its slope."""
+    belief, points = witness.problem.belief, []
+    step = 1e-4 / len(belief.part_of_column)  # in angle; it costs (step × degree)² / 2
+    for limit in belief.limits:
+        t = witness.envelopes.combination(limit.signs).peaks(above=0.9999 * limit.radius)[0]
+        beside = np.cos(np.arccos(t)[:, None] + [-step, step]).ravel()
+        points.append(tidy(beside, np.empty(0), is_symmetric(witness.problem)))
+    return Cuts.at(witness.problem, points)
 
 
 def new_edges(witness: Witness, goal: Goal, least: float) -> Array:
@@ -60,7 +75,9 @@ def new_edges(witness: Witness, goal: Goal, least: float) -> Array:
     chosen = harm > max(least * problem.belief.eps[0], 1e-4 * harm.max())
     crossings = witness.envelopes.crossings
     edges = crossings[np.append(chosen, False)[sites.cell_of(crossings)]]
-    if sites.degree:
+    if not sites.degree:
+        edges = _with_companions(edges, np.append(sites.left, sites.right))
+    else:
         # Against a density, f gains by jumping from one envelope to the other inside a cell.
         tilt = witness.unrealised[atoms:].reshape(-1, count) @ np.linspace(-1, 1, count)
         level = witness.level[atoms:]

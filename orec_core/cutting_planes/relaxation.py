@@ -86,7 +86,10 @@ class Relaxation:
         of_part = [values[:, span] @ frame[span] for span in belief.columns] if later else []
         self.radii = np.array([limit.radius for limit in belief.limits])[cuts.limit]
         blocks = [
-            (np.concatenate(coordinates.fits[:, self.direct]), coordinates.fit_widths[:, self.direct]),
+            (
+                np.concatenate(coordinates.fits[:, self.direct]),
+                coordinates.fit_widths[:, self.direct],
+            ),
             (coordinates.fits[0, self.coupled], coordinates.fit_widths[0, self.coupled]),
             *((of_part[0] - of_part[k], np.full(free, belief.eps[k])) for k in range(1, later + 1)),
             (cuts.rows.astype(float) @ frame, self.radii),
@@ -148,6 +151,9 @@ class Relaxation:
         cost[self.h_columns] = problem.belief.eps[0] * q[self.free_sites]
         unit = (largest(cost) or 1.0) / COST_SIZE
         return cost / unit, unit
+
+    def cut_activity(self, x: Array) -> Array:
+        return self.dense[self.cut_rows] @ x[: self.dense.shape[1]]
 
     def function(self, x: Array) -> tuple[Array, Array, float]:
         """From a solution: the coefficients c, the sites of h (NaN if left open), and t."""

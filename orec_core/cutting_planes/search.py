@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..machinery.arrays import Array, norm
+from ..machinery.arrays import norm
 from ..problem import Problem
 from . import refinement
 from .certificate import Certificate, certify
@@ -17,6 +17,7 @@ from .witness import Witness
 
 MAX_ROUNDS = 80
 PATIENCE = 8  # rounds in a row that may fail to narrow the bracket
+MAX_IDLE = 3
 MAX_SITES_ADDED = 20_000
 MAX_FACTOR = 4.0
 DEBUG = False
@@ -77,22 +78,26 @@ class Bracket:
 class Search:
     """Maximises wanted functionals over the model, each solve starting from the last one.
 
-    `factor` multiplies the data in the program, and None makes it the goal.
+    `factor` multiplies the data in the program, and None makes it the goal. A `hint` is a
+    witness thought to be nearly optimal: the first cuts go where it touches its limits.
     """
 
     def __init__(
-        self, problem: Problem, tol: float, factor: float | None = 1.0, hints: Array | None = None
+        self, problem: Problem, tol: float, factor: float | None = 1.0, hint: Witness | None = None
     ) -> None:
         self.aim = tol / 2  # leaves room for the move to the weights of least norm
         self.factor = (0.0, MAX_FACTOR) if factor is None else (factor, factor)
         self.mirrored = refinement.is_symmetric(problem) and not problem.y.any()
         coordinates = Coordinates(problem, for_data_only=factor is None)
         cuts = Cuts.at(problem, [starting_grid(problem, limit) for limit in problem.belief.limits])
-        self.permanent_cuts = len(cuts)
+        self.idle = np.full(len(cuts), -np.inf)  # rounds for which each cut has been slack
+        if hint:
+            touching = refinement.cuts_at_contacts(hint)
+            cuts, self.idle = cuts + touching, np.append(self.idle, np.zeros(len(touching)))
         self.max_sites = len(problem.sites) + MAX_SITES_ADDED
         self.relaxation = Relaxation(problem, coordinates, cuts, self.factor)
         self.simplex = None if self.relaxation.program.ball else Simplex(self.relaxation.program)
-        self.last_witness: Witness | None = None
+        self.last_witness = hint
 
     def maximise(self, goal: Goal, enough: float = math.inf) -> Bracket:
         """Close the bracket, or stop once its lower end reaches `enough`."""
@@ -108,7 +113,14 @@ class Search:
             gaps.append(bracket.gap)
             uppers.append(bracket.upper)
             if DEBUG:
-                print(len(gaps) - 1, self.relaxation.program.matrix.shape, self.simplex and self.simplex.highs.getInfo().simplex_iteration_count, bracket.upper, bracket.gap, bracket.certificate.leftover, [(w.envelopes.inflation - 1, w.inflation - 1) for w in witnesses])
+                print(
+                    len(gaps) - 1,
+                    self.relaxation.program.matrix.shape,
+                    self.simplex and self.simplex.highs.getInfo().simplex_iteration_count,
+                    bracket.upper,
+                    f"{bracket.gap:.1e} {bracket.certificate.leftover:.0e}",
+                    [f"{w.envelopes.inflation - 1:.1e} {w.inflation - 1:.1e}" for w in witnesses],
+                )
             stuck = len(gaps) > PATIENCE + 1 and gaps[-1] > 0.7 * gaps[-1 - PATIENCE]
             if gaps[-1] <= self.aim or bracket.lower >= enough or stuck:
                 break
@@ -137,6 +149,8 @@ class Search:
             solution = interior_point(relaxation.program, cost)
         if solution is None:
             return []
+        slack = 1 - np.abs(relaxation.cut_activity(solution.x))
+        self.idle[(slack < max(min(bracket.gap, 1e-2), 1e-8)) & (self.idle > 0)] = 0
         before = (bracket.upper, bracket.certificate, bracket.source)
         scale = unit * abs(cost @ solution.x)
         negligible = scale * max(self.aim / 20, min(bracket.gap, 1e-4) / 1e3)
@@ -163,7 +177,8 @@ class Search:
         )
         if (problem is old.problem and not len(fresh)) or len(origin) > self.max_sites:
             return False
-        kept = np.arange(len(old.cuts))
+        kept = np.flatnonzero(self.idle < MAX_IDLE)
+        self.idle = np.append(self.idle[kept] + 1, np.ones(len(fresh)))
         self.relaxation = new = Relaxation(
             problem, old.coordinates, old.cuts[kept] + fresh, self.factor
         )

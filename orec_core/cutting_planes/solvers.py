@@ -19,6 +19,20 @@ HIGHS_OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
+CLARABEL_OPTIONS = {
+    "verbose": False,
+    "max_threads": 1,
+    "direct_solve_method": "qdldl",
+    "tol_gap_abs": 1e-11,
+    "tol_gap_rel": 1e-11,
+    "tol_feas": 1e-11,
+}
+# Power cones stall now and then, but seldom under all of these.
+CLARABEL_ATTEMPTS: list[dict[str, Any]] = [
+    {},
+    {"equilibrate_enable": False, "max_step_fraction": 0.9, "min_switch_step_length": 1e-3},
+    {"static_regularization_constant": 1e-10, "max_step_fraction": 0.8},
+]
 
 
 class Program(NamedTuple):
@@ -91,17 +105,20 @@ def conic(
     quadratic: Any, linear: Array, matrix: Any, target: Array, cones: list[Any]
 ) -> tuple[Array, Array] | None:
     """Minimise ½ xᵀPx + qᵀx with target - matrix @ x in the cones. Returns x and multipliers."""
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.max_threads = 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
-    settings.static_regularization_constant = 1e-10
-    found = clarabel.DefaultSolver(
-        sparse.csc_array(quadratic), linear, sparse.csc_array(matrix), target, cones, settings
-    ).solve()
-    x, z = np.array(found.x), np.array(found.z)
-    usable = "Infeasible" not in str(found.status) and np.all(np.abs(np.append(x, z)) < 1e30)
-    return (x, z) if usable else None
+    data = sparse.csc_array(quadratic), linear, sparse.csc_array(matrix), target, cones
+    best, least = None, 1e-3
+    for attempt in CLARABEL_ATTEMPTS:
+        settings = clarabel.DefaultSettings()
+        for name, value in (CLARABEL_OPTIONS | attempt).items():
+            setattr(settings, name, value)
+        found = clarabel.DefaultSolver(*data, settings).solve()
+        gap = abs(found.obj_val - found.obj_val_dual) / (1 + abs(found.obj_val))
+        flaw = gap + found.r_prim + found.r_dual
+        if flaw < least:
+            best, least = (np.array(found.x), np.array(found.z)), flaw
+        if least < 2e-9:
+            break
+    return best
 
 
 def interior_point(program: Program, cost: Array) -> Solution | None:

@@ -51,7 +51,9 @@ class Sites:
         """The cells that hold any of these points, and where their sites stand here."""
         cells = np.setdiff1d(self.cell_of(points), [-1])
         index = len(self.atoms) + cells[:, None] * (self.degree + 1) + np.arange(self.degree + 1)
-        return Sites(self.atoms[:0], self.left[cells], self.right[cells], self.degree), index.ravel()
+        return Sites(
+            self.atoms[:0], self.left[cells], self.right[cells], self.degree
+        ), index.ravel()
 
     def split(self, points: Array) -> tuple["Sites", Array]:
         """Cut the cells at some points. Returns the new sites and each new cell's parent."""

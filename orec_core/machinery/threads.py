@@ -1,0 +1,34 @@
+"""Keep BLAS on one thread while a solve runs.
+
+The matrices here have a few hundred rows. At that size threads gain nothing on an idle
+machine, and on a busy one their spinning makes a solve several times slower.
+"""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+_lock = threading.Lock()
+_restore = ExitStack()
+_solves = 0
+_controller = cache(ThreadpoolController)  # finding the libraries takes milliseconds
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """The last of several overlapping solves restores the caller's setting."""
+    global _solves
+    with _lock:
+        if not _solves:
+            _restore.enter_context(_controller().limit(limits=1, user_api="blas"))
+        _solves += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _solves -= 1
+            if not _solves:
+                _restore.close()
