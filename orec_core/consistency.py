@@ -9,17 +9,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from .cutting_planes.bracket import Bracket
 from .cutting_planes.relaxation import Goal
-from .cutting_planes.search import Bracket, Search
+from .cutting_planes.search import Search
 from .errors import InconsistentDataError
 from .machinery.arrays import ROUNDING, largest
 from .problem import Part, Problem
 from .reporting import warn_if_wide
 
 PRECISION = 1e-9
+NO_FIT = "No function of the model fits the data y: "
 AT_ODDS = (
-    "No function fits the data y, whatever eps and kappa are: the observations contradict each "
-    "other, as a repeated point with two values does. Pass noise=Noise(eta) with a large enough eta."
+    "whatever eps and kappa are, the observations contradict each other, as a repeated point "
+    "with two values does. Pass noise=Noise(eta) with a large enough eta."
 )
 
 
@@ -34,7 +36,6 @@ def _scaled(problem: Problem, eps: float = 1, kappa: float = 1) -> Problem:
     parts = [
         Part(basis, radius * (eps if basis.size else kappa), bound * kappa)
         for basis, radius, bound in problem.belief.parts
-        if basis.size or kappa < math.inf
     ]
     parts.sort(key=lambda part: part.eps)
     return replace(problem, belief=replace(problem.belief, parts=parts))
@@ -73,9 +74,9 @@ def _diagnosis(problem: Problem) -> str:
         "kappa": [bound for bound in bounds if bound < math.inf],
     }
 
-    def cure(name: str, base: Problem, spare: float = 1) -> tuple[float, str]:
+    def cure(name: str, base: Problem) -> tuple[float, str]:
         """A factor on each eps or kappa that makes `base` fit, and its wording."""
-        factor = spare * _least(lambda value: _scaled(base, **{name: value}), 1.0, 1e-7)[0]
+        factor = _least(lambda value: _scaled(base, **{name: value}), 1.0, 1e-7)[0]
         if factor == math.inf:
             return factor, ""
         if len(sizes[name]) > 1:
@@ -83,20 +84,17 @@ def _diagnosis(problem: Problem) -> str:
         value = _rounded_up(factor * sizes[name][0])
         return value / sizes[name][0], f"{name}={value:.3g}"
 
-    opening = "No function of the model fits the data y:"
-    by_eps, by_kappa = cure("eps", problem)[1], cure("kappa", problem)[1] if sizes["kappa"] else ""
+    by_eps = cure("eps", problem)[1]
+    by_kappa = cure("kappa", problem)[1] if sizes["kappa"] else ""
     if by_eps and by_kappa:
-        return f"{opening} kappa is too small for this eps. Either {by_kappa} or {by_eps} would do."
+        return f"kappa is too small for this eps. Either {by_kappa} or {by_eps} would do."
     if by_eps or by_kappa:
-        return (
-            f"{opening} {'eps' if by_eps else 'kappa'} is too small; {by_eps or by_kappa} would do."
-        )
+        return f"{'eps' if by_eps else 'kappa'} is too small; {by_eps or by_kappa} would do."
     if sizes["kappa"]:
-        factor, by_eps = cure(
-            "eps", _scaled(problem, kappa=1e3 * _data_size(problem) / min(sizes["kappa"])), 1.01
-        )
+        roomy = max(1, 10 * _data_size(problem) / min(sizes["kappa"]))
+        factor, by_eps = cure("eps", _scaled(problem, kappa=roomy))
         if by_eps and (by_kappa := cure("kappa", _scaled(problem, eps=factor))[1]):
-            return f"{opening} eps and kappa are both too small; {by_eps} with {by_kappa} would do."
+            return f"eps and kappa are both too small; {by_eps} with {by_kappa} would do."
     return AT_ODDS
 
 
@@ -112,7 +110,7 @@ def admissible_factor(problem: Problem) -> float:
         return 1.0
     bracket = _largest_factor(problem, enough=1 + 2 * PRECISION)
     if bracket.upper < 1 - 10 * PRECISION:
-        raise InconsistentDataError(_diagnosis(problem))
+        raise InconsistentDataError(NO_FIT + _diagnosis(problem))
     return min(1.0, bracket.upper * (1 - 2 * PRECISION))
 
 
@@ -123,7 +121,7 @@ def least_eps(problem: Problem) -> float:
         return 0.0
     eps, gap = _least(lambda value: _scaled(problem, eps=value), floor, PRECISION)
     if eps == math.inf:
-        raise InconsistentDataError(AT_ODDS)
+        raise InconsistentDataError(NO_FIT + AT_ODDS)
     if eps == floor:
         return 0.0
     warn_if_wide(gap - floor / eps, 1e-7, "The least eps", depth=1)

@@ -13,6 +13,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
         "tol_gap_abs": 1e-10,
         "tol_gap_rel": 1e-10,
         "tol_feas": 1e-10,
+        "static_regularization_constant": 1e-6,  # the default breaks down on Toeplitz blocks
         "accept_unknown": True,  # keep the last iterate if it stalls: it is checked anyway
     },
     "HIGHS": {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},

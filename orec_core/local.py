@@ -1,7 +1,7 @@
 """Given the data: the tightest interval for a quantity, and what the data demand of a model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -55,15 +55,15 @@ class Interval(Summarised):
 def _outer_ends(setting: Setting, y: ArrayLike, tol: float) -> tuple[Array, Array]:
     """For each wanted functional, ends of the form a·y ± (error of a)."""
     problem = with_fitted_basis(setting.given(y))
-    search = Search(problem, tol, admissible_factor(problem))
-    ends, gap = np.empty((2, len(problem.wanted))), 0.0
     # Neighbours have nearly the same solution, so they are solved in turn.
     matrix = problem.wanted.matrix
-    order = np.argsort(np.append(matrix.indices, 0)[matrix.indptr[:-1]]).tolist()
+    order = np.argsort(np.append(matrix.indices, 0)[matrix.indptr[:-1]])
+    search = Search(replace(problem, wanted=problem.wanted[order]), tol, admissible_factor(problem))
+    ends, gap = np.empty((2, len(order))), 0.0
     for side, sign in enumerate((-1, 1)):
-        for row in order[::-sign]:
+        for row in range(len(order))[::-sign]:
             bracket = search.maximise(Goal(row, sign))
-            ends[side, row], gap = sign * bracket.upper, max(gap, bracket.gap)
+            ends[side, order[row]], gap = sign * bracket.upper, max(gap, bracket.gap)
     if not np.isfinite(ends).all():
         raise UnboundedError(f"No finite interval could be certified. {WAY_OUT}")
     warn_if_wide(gap, tol, "The interval", depth=1)

@@ -104,7 +104,7 @@ class Functionals:
     def __len__(self) -> int:
         return len(self.defect)
 
-    def __getitem__(self, rows: slice) -> "Functionals":
+    def __getitem__(self, rows: slice | Array) -> "Functionals":
         return Functionals(self.matrix[rows], self.defect[rows])
 
     @cached_property
@@ -120,6 +120,11 @@ class Functionals:
     @cached_property
     def transposed(self) -> sparse.csr_array:
         return self.matrix.T.tocsr()
+
+    def sites_of(self, rows: slice) -> Array:
+        """The sites that a run of rows involves."""
+        first, last, _ = rows.indices(len(self))
+        return self.matrix.indices[self.matrix.indptr[first] : self.matrix.indptr[last]]
 
     def row(self, index: int) -> Array:
         span = slice(*self.matrix.indptr[index : index + 2])
@@ -141,9 +146,18 @@ class Problem:
         """The sites of every basis function: one row a site."""
         return self.sites.of(self.belief.values, self.belief.mesh)
 
+    def missed_by(self, weights: Array) -> "Problem":
+        """The problem without observations whose quantity is Q - Σ a_i ℓ_i."""
+        missed = self.wanted.row(0) - self.observed.transposed @ weights
+        defect = self.wanted.defect + np.abs(weights) @ self.observed.defect
+        wanted = Functionals(sparse.csr_array(missed[None, :]), defect)
+        return replace(self, observed=self.observed[:0], wanted=wanted, y=self.y[:0])
+
     def split(self, points: Array) -> tuple["Problem", Array]:
         """The same problem on finer cells, and for each new site the old one it came from."""
         old = self.sites
+        if not len(points):
+            return self, np.arange(len(old))
         sites, parent = old.split(points)
         if len(sites) == len(old):
             return self, np.arange(len(old))

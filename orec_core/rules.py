@@ -2,29 +2,27 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse as scipy_sparse
 
+from .cutting_planes.bracket import Bracket
 from .cutting_planes.coordinates import WAY_OUT
 from .cutting_planes.relaxation import Goal
-from .cutting_planes.search import Bracket, Search, finish
-from .cutting_planes.witness import Witness
+from .cutting_planes.search import Search
 from .errors import UnboundedError
+from .hints import from_optimal_rule, from_sdp
 from .intake import Setting, admit, with_fitted_basis
-from .machinery.arrays import ROUNDING, WIDE, Array, round_up
-from .problem import Functionals, Problem
-from .programs import structured
+from .machinery.arrays import ROUNDING, Array, round_up
 from .machinery.threads import one_blas_thread
 from .reporting import Summarised, warn_if_wide
 from .words import checks
 from .words.functionals import Functional
 from .words.models import Model, Noise
 
-LEAST_SIZE_FOR_SDP = 50
+ROUNDS_BEFORE_HINT = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,17 +82,6 @@ class _WitnessFunction:
         return values if x.ndim else float(values)
 
 
-def _hint(problem: Problem) -> Witness | None:
-    """The optimal f by Theorem 2's SDP, where that is quicker than many rounds of cuts."""
-    belief, (basis, _, kappa) = problem.belief, problem.belief.parts[0]
-    covered = len(belief.parts) == 1 and basis.is_chebyshev and kappa < math.inf
-    covered = covered and belief.p == math.inf and not problem.sites.degree
-    if not covered or basis.size < max(LEAST_SIZE_FOR_SDP, len(problem.sites) / 3):
-        return None
-    found = structured.type_two(problem, show=False)
-    return Witness(problem, found.v.astype(WIDE), found.h, 1.0)
-
-
 def _solved(bracket: Bracket) -> Bracket:
     if bracket.certificate.error == math.inf:
         raise UnboundedError(f"No finite guarantee could be certified. {WAY_OUT}")
@@ -128,8 +115,8 @@ def optimal_rule(
         raise ValueError(f"sparse must be True or False, not {sparse!r}")
     setting = admit(model, observations, quantity, noise, domain)
     problem = with_fitted_basis(setting.problem)
-    bracket = _solved(Search(problem, tol, hint=_hint(problem)).maximise(Goal(0)))
-    finish(bracket, tol, shortest=not sparse)
+    bracket = _solved(Search(problem, tol, hint=from_sdp(problem)).maximise(Goal(0)))
+    bracket.polish(tol, shortest=not sparse)
     warn_if_wide(bracket.gap, tol, "The rule's error")
     weights, error = bracket.certificate.weights, bracket.certificate.error
     weights.flags.writeable = False  # the guarantee is for these weights
@@ -165,23 +152,20 @@ def worst_case_error(
     """
     tol = checks.tolerance(tol)
     problem = admit(model, observations, quantity, noise, domain).problem
-    observed, wanted = problem.observed, problem.wanted
-    a = checks.vector(weights, "weights", len(observed))
-    missed = scipy_sparse.csr_array((wanted.row(0) - observed.transposed @ a)[None, :])
-    blind = replace(
-        problem,
-        observed=observed[:0],
-        wanted=Functionals(missed, wanted.defect + np.abs(a) @ observed.defect),
-        y=problem.y[:0],
-    )
+    a = checks.vector(weights, "weights", len(problem.observed))
+    blind = problem.missed_by(a)
     try:
-        search = Search(blind, tol, hint=_hint(blind))
+        search = Search(blind, tol, hint=from_sdp(blind))
     except UnboundedError:
         raise UnboundedError(
             "No finite guarantee exists: weights do not give the quantity exactly on the space, "
             "and this model allows any member of it. Use a bounded model: TypeI or TypeII."
         ) from None
-    bracket = _solved(search.maximise(Goal(0)))
+    bracket = _solved(search.maximise(Goal(0), rounds=ROUNDS_BEFORE_HINT))
+    if bracket.gap > search.aim:
+        if problem.belief.bound < math.inf and (hint := from_optimal_rule(problem, a, tol, bracket)):
+            search = Search(hint.witness.problem, tol, hint=hint)
+        bracket = min(bracket, search.maximise(Goal(0)), key=lambda found: found.gap)
     error = round_up(bracket.upper + problem.belief.noise_cost(a))
     warn_if_wide(bracket.gap * bracket.upper / (error or 1), tol, "The worst-case error")
     return error

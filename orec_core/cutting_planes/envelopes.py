@@ -44,6 +44,16 @@ class Envelopes:
             found += [difference.crossings(sign * (self.eps[k] - self.eps[j])) for sign in (1, -1)]
         return np.unique(np.concatenate(found))
 
+    def corners(self, side: int) -> Array:
+        """The crossings at which the top (`side` 1) or the bottom (-1) does change its part."""
+        if not len(self.crossings):
+            return self.crossings
+        fence = np.concatenate([[-1], self.crossings, [1]])
+        v = self.problem.belief.by_part(
+            self.problem.belief.values((fence[1:] + fence[:-1]) / 2), self.c
+        )
+        return self.crossings[np.diff(np.argmin(side * v + self.eps, axis=1)) != 0]
+
     def _band(self, offsets: Array) -> Array:
         """The bottom and top of the band, from v_k - v_0 in the columns."""
         return np.stack([(offsets - self.eps).max(axis=1), (offsets + self.eps).min(axis=1)], 1)
@@ -54,8 +64,8 @@ class Envelopes:
         self.first = v[:, 0]
         band = self._band(v - v[:, :1])
         # That is exact where one part rules a whole cell. The other cells need a quadrature.
-        sites, crossed = problem.sites.holding(self.crossings)
-        if len(sites):
+        if len(self.crossings):
+            sites, crossed = problem.sites.holding(self.crossings)
             unit = np.eye(len(self.eps))
             offsets = [self.combination(row - unit[0]) for row in unit[1:]]
 

@@ -4,10 +4,12 @@ import numpy as np
 
 from ..machinery.arrays import Array
 from ..problem import Problem
+from .coordinates import starting_grid
 from .relaxation import Cuts, Goal
 from .witness import Witness
 
 SAME_POINT = 1e-12
+PIN_STEP = 6e-5  # in grid steps; a peak rises above its pins by about the square of this
 # At a tangency the optimum lies between two cuts. A cut at the peak halves that interval;
 # companions at these fractions of the way to the nearest cut shrink it several times more.
 COMPANIONS = np.array([0.0, -0.4, 0.4])
@@ -37,29 +39,48 @@ def _with_companions(points: Array, existing: Array) -> Array:
     return np.clip(around.ravel(), -1, 1)
 
 
-def new_cuts(witnesses: list[Witness], cuts: Cuts, least: float, mirrored: bool) -> Cuts:
+def new_cuts(witness: Witness, cuts: Cuts, least: float, mirrored: bool) -> Cuts:
     """Cuts at and beside each peak that oversteps its limit by more than `least`."""
-    problem, points = witnesses[0].problem, []
-    for index in range(len(problem.belief.limits)):
-        found = [witness.envelopes.oversteps[index] for witness in witnesses]
-        peaks = np.concatenate([t[excess > least] for t, excess in found])
+    problem, points = witness.problem, []
+    for index, (t, excess) in enumerate(witness.envelopes.oversteps):
         existing = cuts.t[cuts.limit == index]
-        points.append(tidy(_with_companions(peaks, existing), existing, mirrored))
+        points.append(tidy(_with_companions(t[excess > least], existing), existing, mirrored))
     fresh = Cuts.at(problem, points)
     # A periodic function repeats its peaks, and one cut serves them all.
     keys = np.column_stack([fresh.limit, np.round(fresh.rows.astype(float), 11) + 0.0])
     return fresh[np.array(list({key.tobytes(): i for i, key in enumerate(keys)}.values()), int)]
 
 
+def pins(problem: Problem, peaks: list[Array], mirrored: bool = False) -> Cuts:
+    """For each limit, cuts on both sides of its peaks, close enough to pin the slope there."""
+    points = []
+    for limit, t in zip(problem.belief.limits, peaks, strict=True):
+        grid = starting_grid(problem, limit)
+        step = PIN_STEP * np.interp(t, (grid[1:] + grid[:-1]) / 2, np.diff(grid))
+        points.append(tidy(np.clip(np.append(t - step, t + step), -1, 1), np.empty(0), mirrored))
+    return Cuts.at(problem, points)
+
+
 def cuts_at_contacts(witness: Witness) -> Cuts:
-    """Cuts on both sides of each peak that reaches its limit, close enough to pin its slope."""
-    belief, points = witness.problem.belief, []
-    step = 1e-4 / len(belief.part_of_column)  # in angle; it costs (step × degree)² / 2
-    for limit in belief.limits:
-        t = witness.envelopes.combination(limit.signs).peaks(above=0.9999 * limit.radius)[0]
-        beside = np.cos(np.arccos(t)[:, None] + [-step, step]).ravel()
-        points.append(tidy(beside, np.empty(0), is_symmetric(witness.problem)))
-    return Cuts.at(witness.problem, points)
+    peaks = [
+        witness.envelopes.combination(limit.signs).peaks(above=0.9999 * limit.radius)[0]
+        for limit in witness.problem.belief.limits
+    ]
+    return pins(witness.problem, peaks, is_symmetric(witness.problem))
+
+
+def fine_grid(problem: Problem) -> Cuts:
+    """Two more cuts in each gap of the starting grid."""
+    grids = [starting_grid(problem, limit) for limit in problem.belief.limits]
+    thirds = [grid[:-1] + np.diff(grid) * [[1 / 3], [2 / 3]] for grid in grids]
+    return Cuts.at(problem, [t.ravel() for t in thirds])
+
+
+def remoteness(problem: Problem, cuts: Cuts, t: float) -> Array:
+    """From 0 to 1, how little each cut resembles the one at t. It grows quadratically."""
+    own = Cuts.at(problem, [np.array([t], float)] * len(problem.belief.limits)).rows.astype(float)
+    distance = np.sum((cuts.rows.astype(float) - own[cuts.limit]) ** 2, axis=1)
+    return np.minimum(distance / np.sum(own**2, axis=1)[cuts.limit], 1)
 
 
 def new_edges(witness: Witness, goal: Goal, least: float) -> Array:
@@ -72,15 +93,17 @@ def new_edges(witness: Witness, goal: Goal, least: float) -> Array:
     exposure = abs(observed.transposed) @ (1 / (observed.mass + (observed.mass == 0)))
     exposure += q / (q.sum() or 1)
     harm = (np.abs(witness.unrealised) * exposure)[atoms:].reshape(-1, count).sum(axis=1)
-    chosen = harm > max(least * problem.belief.eps[0], 1e-4 * harm.max())
-    crossings = witness.envelopes.crossings
-    edges = crossings[np.append(chosen, False)[sites.cell_of(crossings)]]
+    chosen = harm > max(least * problem.belief.eps[0], (1e-2 if sites.degree else 1e-4) * harm.max())
+    level, found = witness.level[atoms:], []
+    for side, followed in ((1, level > 1e-3), (-1, level < 1 - 1e-3)):
+        corners = witness.envelopes.corners(side)
+        found.append(corners[np.append(chosen & followed, False)[sites.cell_of(corners)]])
+    edges = np.concatenate(found)
     if not sites.degree:
         edges = _with_companions(edges, np.append(sites.left, sites.right))
     else:
         # Against a density, f gains by jumping from one envelope to the other inside a cell.
         tilt = witness.unrealised[atoms:].reshape(-1, count) @ np.linspace(-1, 1, count)
-        level = witness.level[atoms:]
         jump = sites.left + (sites.right - sites.left) * np.where(tilt > 0, 1 - level, level)
-        edges = np.append(edges, jump[chosen])
+        edges = np.append(edges, jump[chosen & (np.abs(level - 0.5) < 0.5 - 1e-3)])
     return edges

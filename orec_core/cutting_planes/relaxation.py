@@ -39,6 +39,14 @@ class Goal(NamedTuple):
             return np.zeros(len(problem.sites), WIDE)
         return self.sign * problem.wanted.row(self.row)
 
+    def atom(self, problem: Problem) -> float | None:
+        """The point, if the goal is a point value."""
+        if self.row is None:
+            return None
+        support = problem.wanted.sites_of(slice(self.row, self.row + 1))
+        is_point = len(support) == 1 and support[0] < len(problem.sites.atoms)
+        return problem.sites.atoms[support[0]] if is_point else None
+
     def defect(self, problem: Problem) -> float:
         return 0.0 if self.row is None else float(problem.wanted.defect[self.row])
 
@@ -72,13 +80,22 @@ class Relaxation:
     """The program for one set of sites and cuts, and the way back from its solutions."""
 
     def __init__(
-        self, problem: Problem, coordinates: Coordinates, cuts: Cuts, factor: tuple[float, float]
+        self,
+        problem: Problem,
+        coordinates: Coordinates,
+        cuts: Cuts,
+        factor: tuple[float, float],
+        wanted: slice,
     ) -> None:
+        """`factor` bounds t. Sites that only the rows outside `wanted` involve are left out."""
         self.problem, self.coordinates, self.cuts = problem, coordinates, cuts
         belief, observed = problem.belief, problem.observed
         self.direct, self.direct_sites = _direct_observations(problem)
         self.coupled = np.delete(np.arange(len(observed)), self.direct)
-        self.free_sites = np.delete(np.arange(len(problem.sites)), self.direct_sites)
+        involved = np.zeros(len(problem.sites), bool)
+        involved[observed.matrix.indices] = involved[problem.wanted.sites_of(wanted)] = True
+        involved[self.direct_sites] = False
+        self.free_sites = np.flatnonzero(involved)
         count, free, later = len(self.coupled), len(self.free_sites), len(belief.parts) - 1
 
         frame = coordinates.frame.astype(float)
@@ -117,6 +134,7 @@ class Relaxation:
         self.h_columns = slice(noise.stop, None)
         matrix = sparse.hstack([sparse.csr_array(self.dense), self._sparse_columns()], format="csr")
         ball = (noise, belief.p) if 1 < belief.p < math.inf and count else None
+        self._last_cost: dict[Goal, tuple[Array, float]] = {}
         self.program = Program(matrix, widths, lower, upper, ball)
 
     def _sparse_columns(self) -> sparse.csr_array:
@@ -141,6 +159,8 @@ class Relaxation:
 
     def cost(self, goal: Goal) -> tuple[Array, float]:
         """The objective, and the factor that takes its multipliers back to the user's units."""
+        if goal in self._last_cost:
+            return self._last_cost[goal]
         problem, span = self.problem, self.problem.belief.columns[0]
         q = goal.on_sites(problem)
         support = np.flatnonzero(q)
@@ -150,7 +170,8 @@ class Relaxation:
         cost[axes.shape[1]] = (goal.row is None) / self.factor_scale
         cost[self.h_columns] = problem.belief.eps[0] * q[self.free_sites]
         unit = (largest(cost) or 1.0) / COST_SIZE
-        return cost / unit, unit
+        self._last_cost = {goal: (cost / unit, unit)}
+        return self._last_cost[goal]
 
     def cut_activity(self, x: Array) -> Array:
         return self.dense[self.cut_rows] @ x[: self.dense.shape[1]]
@@ -170,7 +191,7 @@ class Relaxation:
         direct = raw[: parts * len(self.direct)].reshape(parts, -1)
         weights = np.empty(len(problem.observed))
         weights[self.direct], weights[self.coupled] = direct.sum(axis=0), raw[self.coupled_rows]
-        on_sites = np.empty((parts - 1, len(problem.sites)), WIDE)
+        on_sites = np.zeros((parts - 1, len(problem.sites)), WIDE)
         on_sites[:, self.direct_sites] = -direct[1:]
         on_sites[:, self.free_sites] = raw[self.site_rows]
         return weights, on_sites, raw[self.cut_rows]
@@ -184,15 +205,18 @@ class Relaxation:
 
     def ancestors(self, old: "Relaxation", sites: Array, cuts: Array) -> tuple[Array, Array]:
         """For each row and column its forerunner in `old`, or -1, from those of sites and cuts."""
-        place = np.searchsorted(old.free_sites, sites[self.free_sites])
+        place = np.full(len(old.problem.sites), -1)
+        place[old.free_sites] = np.arange(len(old.free_sites))
+        place = place[sites[self.free_sites]]
         rows = np.full(len(self.dense), -1)
         fixed = len(self.problem.belief.parts) * len(self.direct) + len(self.coupled)
         rows[:fixed] = np.arange(fixed)
-        rows[self.site_rows] = old.site_rows[:, place]
+        rows[self.site_rows[:, place >= 0]] = old.site_rows[:, place[place >= 0]]
         rows[self.cut_rows[: len(cuts)]] = old.cut_rows[cuts]
         if self.problem.belief.p == 1:
             rows[-1] = len(old.dense) - 1
-        return rows, np.append(np.arange(self.h_columns.start), self.h_columns.start + place)
+        first = self.h_columns.start
+        return rows, np.append(np.arange(first), np.where(place < 0, -1, first + place))
 
 
 def _direct_observations(problem: Problem) -> tuple[Array, Array]:

@@ -67,6 +67,7 @@ class Simplex:
 
     def _pass(self, program: Program) -> None:
         matrix, (rows, columns) = program.matrix, program.matrix.shape
+        self.widths, self.narrowed = program.widths, False
         status = self.highs.passModel(
             columns, rows, matrix.nnz,
             int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize), 0.0,
@@ -78,18 +79,25 @@ class Simplex:
         _checked(self.highs.setOptionValue("simplex_iteration_limit", limit), "set its limit")
 
     def load(self, program: Program, old_rows: Array, old_columns: Array) -> None:
-        """Move to a new program. Rows and columns keep the status of their forerunners."""
+        """Move to a new program. Rows and columns keep the status of their forerunners, if any."""
         old = self.highs.getBasis()
         self._pass(program)
         if old.valid:
-            rows, columns = [*old.row_status, highspy.HighsBasisStatus.kBasic], old.col_status
+            rows = [*old.row_status, highspy.HighsBasisStatus.kBasic]
+            columns = [*old.col_status, highspy.HighsBasisStatus.kLower]
             basis = highspy.HighsBasis()
             basis.row_status = [rows[i] for i in old_rows.tolist()]
             basis.col_status = [columns[j] for j in old_columns.tolist()]
             basis.alien = True  # a split cell may leave the count of basic variables off
             _checked(self.highs.setBasis(basis), "take the basis")
 
-    def maximise(self, cost: Array) -> Solution | None:
+    def maximise(self, cost: Array, widths: Array | None = None) -> Solution | None:
+        """The optimal vertex, if one is found. `widths` replace the program's for this solve."""
+        if widths is not None or self.narrowed:
+            self.narrowed = widths is not None
+            widths = self.widths if widths is None else widths
+            rows = np.arange(len(widths), dtype=np.int32)
+            _checked(self.highs.changeRowsBounds(len(rows), rows, -widths, widths), "take bounds")
         every = np.arange(len(cost), dtype=np.int32)
         _checked(self.highs.changeColsCost(len(cost), every, cost), "take the objective")
         for _ in range(2):

@@ -29,11 +29,12 @@ def largest(values: Array) -> float:
 
 def norm(values: Array, p: float) -> float:
     """The ℓp norm, safe from overflow for any p."""
+    if p == 1:
+        return float(np.abs(values).sum())
     top = largest(values)
     if top == 0 or p == math.inf:
         return top
-    with np.errstate(under="ignore"):
-        return top * float(np.sum((np.abs(values) / top) ** p) ** (1 / p))
+    return top * float(((np.abs(values) / top) ** p).sum() ** (1 / p))
 
 
 def round_up(value: float) -> float:

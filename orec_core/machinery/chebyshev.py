@@ -74,6 +74,11 @@ def _values_to_coefficients(count: int) -> Array:
     return np.linalg.inv(vandermonde(nodes(count), count).astype(float)).T
 
 
+@cache
+def _derivative(count: int) -> Array:
+    return chebyshev.chebder(np.eye(count), axis=1)
+
+
 @dataclass(frozen=True)
 class Piecewise:
     """One Chebyshev series on each panel, as in Chebfun."""
@@ -106,7 +111,7 @@ class Piecewise:
     def peaks(self, above: float = 0.0) -> tuple[Array, Array]:
         """The local maxima of the absolute value that exceed a level: places and heights."""
         reachable = np.abs(self.coefficients).sum(axis=1) > above
-        slopes = chebyshev.chebder(self.coefficients, axis=1)
+        slopes = self.coefficients @ _derivative(self.coefficients.shape[1])
         # A spurious candidate is harmless and a lost one is not, so the net is wide.
         t = np.union1d(self.edges, self._roots(slopes, reachable, imaginary_up_to=0.1))
         height = np.abs(self(t))

@@ -8,10 +8,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+from ..cvxpy_backend import noise_term, solve
 from ..machinery.arrays import Array
 from ..problem import Belief
 from ..toeplitz import Toep
-from ..cvxpy_backend import noise_term, solve
 from .candidates import GridCandidate, MomentCandidate, TypeTwoCandidate
 
 
