@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from .cutting_planes.bracket import Bracket
-from .cutting_planes.relaxation import Goal
+from .cutting_planes.goal import Goal
 from .cutting_planes.search import Search
 from .errors import InconsistentDataError
 from .machinery.arrays import ROUNDING, largest
@@ -104,14 +104,22 @@ def _data_size(problem: Problem) -> float:
     return largest(problem.y / np.where(mass > 0, mass, 1))
 
 
-def admissible_factor(problem: Problem) -> float:
-    """A factor on the data that keeps the programs feasible: 1 unless they barely fit."""
+def search_given_data(problem: Problem, tol: float) -> Search:
+    """A search over the functions that fit the data, once it is known that some do."""
     if not problem.y.any():
-        return 1.0
-    bracket = _largest_factor(problem, enough=1 + 2 * PRECISION)
+        return Search(problem, tol)
+    # A density sees how the cells are laid out, so those on which the data fit are passed on.
+    bracket = _largest_factor(problem, enough=1.01 if problem.sites.degree else 1 + 2 * PRECISION)
     if bracket.upper < 1 - 10 * PRECISION:
         raise InconsistentDataError(NO_FIT + _diagnosis(problem))
-    return min(1.0, bracket.upper * (1 - 2 * PRECISION))
+    # Data that barely fit are scaled in by a hair, to keep the programs feasible.
+    factor = min(1.0, bracket.upper * (1 - 2 * PRECISION))
+    if not (problem.sites.degree and bracket.witness):
+        return Search(problem, tol, factor)
+    finer = problem.split(bracket.witness.problem.sites.left)[0]
+    return Search(
+        finer, tol, min(factor, max(bracket.reached, 0.5)), guides=bracket.witness.guides()
+    )
 
 
 def least_eps(problem: Problem) -> float:

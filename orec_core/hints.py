@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from .cutting_planes.bracket import Bracket
+from .cutting_planes.goal import Goal
 from .cutting_planes.refinement import cuts_at_contacts
-from .cutting_planes.relaxation import Goal
 from .cutting_planes.search import Hint, Search
 from .cutting_planes.witness import Witness
 from .machinery.arrays import WIDE, Array

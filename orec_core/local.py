@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .consistency import admissible_factor, least_eps
+from .consistency import least_eps, search_given_data
 from .cutting_planes.coordinates import WAY_OUT
-from .cutting_planes.relaxation import Goal
-from .cutting_planes.search import Search
+from .cutting_planes.goal import Goal
 from .errors import UnboundedError
 from .intake import Setting, admit, with_fitted_basis
 from .machinery.arrays import ROUNDING, Array, largest
@@ -58,7 +57,7 @@ def _outer_ends(setting: Setting, y: ArrayLike, tol: float) -> tuple[Array, Arra
     # Neighbours have nearly the same solution, so they are solved in turn.
     matrix = problem.wanted.matrix
     order = np.argsort(np.append(matrix.indices, 0)[matrix.indptr[:-1]])
-    search = Search(replace(problem, wanted=problem.wanted[order]), tol, admissible_factor(problem))
+    search = search_given_data(replace(problem, wanted=problem.wanted[order]), tol)
     ends, gap = np.empty((2, len(order))), 0.0
     for side, sign in enumerate((-1, 1)):
         for row in range(len(order))[::-sign]:

@@ -154,13 +154,13 @@ class Problem:
         return replace(self, observed=self.observed[:0], wanted=wanted, y=self.y[:0])
 
     def split(self, points: Array) -> tuple["Problem", Array]:
-        """The same problem on finer cells, and for each new site the old one it came from."""
+        """The same problem on finer cells, and for each new place the old one it came from."""
         old = self.sites
         if not len(points):
-            return self, np.arange(len(old))
+            return self, np.arange(old.places)
         sites, parent = old.split(points)
         if len(sites) == len(old):
-            return self, np.arange(len(old))
+            return self, np.arange(old.places)
         transfer = old.transfer(sites, parent)
         observed, wanted = (
             replace(rows, matrix=rows.matrix @ transfer) for rows in (self.observed, self.wanted)
@@ -173,4 +173,4 @@ class Problem:
         values = self.site_values[origin]
         values[index] = fresh.of(self.belief.values, self.belief.mesh)
         vars(finer)["site_values"] = values
-        return finer, origin
+        return finer, np.append(np.arange(atoms), atoms + parent)

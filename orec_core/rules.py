@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .cutting_planes.bracket import Bracket
 from .cutting_planes.coordinates import WAY_OUT
-from .cutting_planes.relaxation import Goal
+from .cutting_planes.goal import Goal
 from .cutting_planes.search import Search
 from .errors import UnboundedError
 from .hints import from_optimal_rule, from_sdp
@@ -163,7 +163,9 @@ def worst_case_error(
         ) from None
     bracket = _solved(search.maximise(Goal(0), rounds=ROUNDS_BEFORE_HINT))
     if bracket.gap > search.aim:
-        if problem.belief.bound < math.inf and (hint := from_optimal_rule(problem, a, tol, bracket)):
+        if problem.belief.bound < math.inf and (
+            hint := from_optimal_rule(problem, a, tol, bracket)
+        ):
             search = Search(hint.witness.problem, tol, hint=hint)
         bracket = min(bracket, search.maximise(Goal(0)), key=lambda found: found.gap)
     error = round_up(bracket.upper + problem.belief.noise_cost(a))

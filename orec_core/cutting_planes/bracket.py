@@ -7,8 +7,9 @@ import numpy as np
 from ..machinery.arrays import norm, round_up
 from ..problem import Problem
 from .certificate import Certificate, certify
+from .goal import Goal
 from .least_norm import least_norm_multipliers
-from .relaxation import Goal, Relaxation
+from .relaxation import Relaxation
 from .solvers import Solution
 from .witness import Witness
 

@@ -1,7 +1,7 @@
 """The upper end of a bracket: explicit measures that decompose Q - Σ a_i ℓ_i.
 
-Any multipliers at all give a valid bound. Part 0 takes whatever measure the others leave,
-so the decomposition is exact, and what fails to cancel on the spaces is paid for.
+Any multipliers at all give a valid bound. The decomposition is exact by construction,
+and what fails to cancel on the spaces is paid for.
 """
 
 import math
@@ -11,7 +11,8 @@ import numpy as np
 from scipy.linalg import lstsq
 
 from ..machinery.arrays import ROUNDING, WIDE_ROUNDING, Array, largest, norm, round_up
-from .relaxation import Goal, Relaxation
+from .goal import Goal
+from .relaxation import Relaxation
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,7 @@ def certify(
 
 def _evaluate(relaxation: Relaxation, goal: Goal, multipliers: Array) -> tuple[Certificate, Array]:
     problem, belief = relaxation.problem, relaxation.problem.belief
-    weights, on_sites, on_cuts = relaxation.measures(multipliers)
-    missed = goal.on_sites(problem) - problem.observed.transposed @ weights
-    measures = np.vstack([missed - on_sites.sum(axis=0), on_sites])
+    weights, measures, on_cuts = relaxation.measures(goal, multipliers)
     used, cut = np.flatnonzero(measures.any(axis=0)), np.flatnonzero(on_cuts)
     measures, values, on_cuts = measures[:, used], problem.site_values[used], on_cuts[cut]
     masses, cut_mass = np.abs(measures).sum(axis=1), np.abs(on_cuts)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..errors import UnboundedError
 from ..machinery.arrays import ROUNDING, WIDE, Array, largest
-from ..problem import Limit, Problem
+from ..problem import Problem
+from .cuts import limit_rows, starting_grid
 
 # Relative singular values. Below the first, a direction is invisible. That verdict is
 # believed only if every visible direction is above the second.
@@ -14,16 +15,6 @@ INVISIBLE = 1e-12
 PLAINLY_VISIBLE = 1e-8
 
 WAY_OUT = "Use a smaller space, more observations, or a bounded model: TypeI or TypeII."
-
-
-def starting_grid(problem: Problem, limit: Limit) -> Array:
-    parts = zip(problem.belief.parts, limit.signs, strict=True)
-    return np.unique(np.concatenate([part.basis.grid for part, sign in parts if sign]))
-
-
-def limit_rows(problem: Problem, limit: Limit, t: Array) -> Array:
-    """The map from all coefficients to the limited function at t."""
-    return problem.belief.values(t) * limit.signs[problem.belief.part_of_column]
 
 
 class Coordinates:

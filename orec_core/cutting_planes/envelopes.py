@@ -60,7 +60,7 @@ class Envelopes:
 
     def _at_sites(self) -> Array:
         problem, belief = self.problem, self.problem.belief
-        v = belief.by_part(problem.site_values, self.c)
+        self.v = v = belief.by_part(problem.site_values, self.c)
         self.first = v[:, 0]
         band = self._band(v - v[:, :1])
         # That is exact where one part rules a whole cell. The other cells need a quadrature.

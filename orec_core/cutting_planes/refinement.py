@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from ..machinery import bernstein
 from ..machinery.arrays import Array
+from ..machinery.chebyshev import Mesh, Piecewise, nodes
+from ..machinery.sites import Sites
 from ..problem import Problem
-from .coordinates import starting_grid
-from .relaxation import Cuts, Goal
+from .cuts import Cuts, starting_grid
+from .goal import Goal
 from .witness import Witness
 
 SAME_POINT = 1e-12
@@ -86,24 +89,41 @@ def remoteness(problem: Problem, cuts: Cuts, t: float) -> Array:
 def new_edges(witness: Witness, goal: Goal, least: float) -> Array:
     """Split the cells on which the program asked for more than a function can do."""
     problem, sites = witness.problem, witness.problem.sites
-    atoms, count = len(sites.atoms), sites.degree + 1
     if not len(sites.left):
         return np.empty(0)
     observed, q = problem.observed, np.abs(goal.on_sites(problem))
     exposure = abs(observed.transposed) @ (1 / (observed.mass + (observed.mass == 0)))
     exposure += q / (q.sum() or 1)
-    harm = (np.abs(witness.unrealised) * exposure)[atoms:].reshape(-1, count).sum(axis=1)
-    chosen = harm > max(least * problem.belief.eps[0], (1e-2 if sites.degree else 1e-4) * harm.max())
-    level, found = witness.level[atoms:], []
+    chosen = _worst_cells(
+        sites, np.abs(witness.unrealised) * exposure, least * problem.belief.eps[0]
+    )
+    level, found = witness.level[len(sites.atoms) :], []
     for side, followed in ((1, level > 1e-3), (-1, level < 1 - 1e-3)):
-        corners = witness.envelopes.corners(side)
-        found.append(corners[np.append(chosen & followed, False)[sites.cell_of(corners)]])
-    edges = np.concatenate(found)
+        found.append(_within(witness.envelopes.corners(side), sites, chosen & followed))
+    if sites.degree:  # Between the envelopes, f is parallel to no guide.
+        found.append(((sites.left + sites.right) / 2)[chosen & (np.abs(level - 0.5) < 0.499)])
+    return np.concatenate(found)
+
+
+def sign_changes(sites: Sites, measure: Array, least: float) -> Array:
+    """Where the density of a measure changes sign inside a cell: there f should jump."""
     if not sites.degree:
-        edges = _with_companions(edges, np.append(sites.left, sites.right))
-    else:
-        # Against a density, f gains by jumping from one envelope to the other inside a cell.
-        tilt = witness.unrealised[atoms:].reshape(-1, count) @ np.linspace(-1, 1, count)
-        jump = sites.left + (sites.right - sites.left) * np.where(tilt > 0, 1 - level, level)
-        edges = np.append(edges, jump[chosen & (np.abs(level - 0.5) < 0.5 - 1e-3)])
-    return edges
+        return np.empty(0)
+    cancelled = np.abs(measure) - np.abs(sites.means(measure))[sites.place]
+    mesh = Mesh(np.append(sites.left, sites.right[-1]), sites.degree)
+    at_nodes = bernstein.values((nodes(sites.degree + 1) + 1) / 2, sites.degree)
+    chosen = _worst_cells(sites, cancelled, least)
+    values = measure[len(sites.atoms) :].reshape(len(chosen), -1) @ at_nodes.T
+    roots = Piecewise.interpolate(mesh, values * chosen[:, None]).crossings(0)
+    return _within(roots, sites, chosen)
+
+
+def _worst_cells(sites: Sites, harm: Array, least: float) -> Array:
+    on_cells = np.bincount(sites.place, harm.astype(float))[len(sites.atoms) :]
+    return on_cells > max(least, 1e-4 * on_cells.max())
+
+
+def _within(points: Array, sites: Sites, chosen: Array) -> Array:
+    """Those points that lie in the chosen cells, with their companions."""
+    inside = points[np.append(chosen, False)[sites.cell_of(points)]]
+    return _with_companions(inside, np.append(sites.left, sites.right))

@@ -1,174 +1,158 @@
-"""The finite program whose maximum bounds the intrinsic error from above.
+"""The finite program that stands in for the search over all functions.
 
 Write f = v_0 + h, where part 0 has the smallest eps. The columns are
     z       the coefficients of all v_k, in round coordinates,
     t       a factor on the data y,
     e       the noise, unless it is a box,
-    h       one for each site, within ±eps_0,
+    h       its value at each atom and its mean on each cell, within ±eps_0,
 and the rows, each scaled to be of size 1, are
     direct  |v_k(x_i) - t y_i| ≤ eps_k + eta, for a point that nothing else involves,
     coupled ℓ_i(f) + e_i = t y_i, for every other observation,
-    sites   |f - v_k| ≤ eps_k at each site, for k ≥ 1,
+    means   |f - v_k| ≤ eps_k at each atom and in the mean on each cell, for k ≥ 1,
     cuts    the limits on the v_k, at finitely many points,
     budget  Σ |e_i| ≤ eta, if p = 1.
+
+Points and means see no more of f than that, so for them the program is a relaxation. A density
+also sees the shape of f inside a cell: there f is taken to run parallel to one v_k, the cell's
+guide, as the optimal f does.
 """
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..machinery.arrays import WIDE, Array, largest
 from ..problem import Problem
-from .coordinates import Coordinates, limit_rows
+from .coordinates import Coordinates
+from .cuts import Cuts
+from .goal import Goal
 from .solvers import Program
 
 COST_SIZE = 64  # HiGHS's tolerances are absolute, and go no lower than 1e-10
 
 
-class Goal(NamedTuple):
-    """Maximise `sign` times a wanted functional or, with no row, the factor on the data."""
-
-    row: int | None
-    sign: float = 1
-
-    def on_sites(self, problem: Problem) -> Array:
-        if self.row is None:
-            return np.zeros(len(problem.sites), WIDE)
-        return self.sign * problem.wanted.row(self.row)
-
-    def atom(self, problem: Problem) -> float | None:
-        """The point, if the goal is a point value."""
-        if self.row is None:
-            return None
-        support = problem.wanted.sites_of(slice(self.row, self.row + 1))
-        is_point = len(support) == 1 and support[0] < len(problem.sites.atoms)
-        return problem.sites.atoms[support[0]] if is_point else None
-
-    def defect(self, problem: Problem) -> float:
-        return 0.0 if self.row is None else float(problem.wanted.defect[self.row])
-
-
-@dataclass(frozen=True)
-class Cuts:
-    limit: Array  # an index into the belief's limits
-    t: Array
-    rows: Array
-
-    @classmethod
-    def at(cls, problem: Problem, points: list[Array]) -> "Cuts":
-        """Cuts for each limit at its own points."""
-        limit = np.repeat(np.arange(len(points)), [len(t) for t in points])
-        rows = [limit_rows(problem, *pair) for pair in zip(problem.belief.limits, points)]  # noqa: B905
-        none = np.empty((0, len(problem.belief.part_of_column)), WIDE)
-        return cls(limit, np.concatenate([np.empty(0), *points]), np.concatenate([none, *rows]))
-
-    def __len__(self) -> int:
-        return len(self.t)
-
-    def __getitem__(self, chosen: Array) -> "Cuts":
-        return Cuts(self.limit[chosen], self.t[chosen], self.rows[chosen])
-
-    def __add__(self, other: "Cuts") -> "Cuts":
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Cuts(*map(np.concatenate, pairs))
-
-
+@dataclass(eq=False)
 class Relaxation:
-    """The program for one set of sites and cuts, and the way back from its solutions."""
+    """The program for one set of cells and cuts, and the way back from its solutions."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        coordinates: Coordinates,
-        cuts: Cuts,
-        factor: tuple[float, float],
-        wanted: slice,
-    ) -> None:
-        """`factor` bounds t. Sites that only the rows outside `wanted` involve are left out."""
-        self.problem, self.coordinates, self.cuts = problem, coordinates, cuts
-        belief, observed = problem.belief, problem.observed
-        self.direct, self.direct_sites = _direct_observations(problem)
+    problem: Problem
+    coordinates: Coordinates
+    cuts: Cuts
+    guides: Array  # a part for each place, that is, each atom and cell
+    factor: tuple[float, float]  # the bounds on t
+    window: slice  # places that only other wanted rows involve are left out
+
+    def __post_init__(self) -> None:
+        problem, belief, observed = self.problem, self.problem.belief, self.problem.observed
+        self.direct, self.direct_atoms = _direct_observations(problem)
         self.coupled = np.delete(np.arange(len(observed)), self.direct)
-        involved = np.zeros(len(problem.sites), bool)
-        involved[observed.matrix.indices] = involved[problem.wanted.sites_of(wanted)] = True
-        involved[self.direct_sites] = False
-        self.free_sites = np.flatnonzero(involved)
-        count, free, later = len(self.coupled), len(self.free_sites), len(belief.parts) - 1
+        involved = np.zeros(len(self.guides), bool)
+        for sites in (observed.matrix.indices, problem.wanted.sites_of(self.window)):
+            involved[problem.sites.place[sites]] = True
+        involved[self.direct_atoms] = False
+        self.places = np.flatnonzero(involved)
+        self.radii = np.array([limit.radius for limit in belief.limits])[self.cuts.limit]
 
-        frame = coordinates.frame.astype(float)
-        values = problem.site_values[self.free_sites].astype(float) if later else frame[:0].T
-        of_part = [values[:, span] @ frame[span] for span in belief.columns] if later else []
-        self.radii = np.array([limit.radius for limit in belief.limits])[cuts.limit]
-        blocks = [
-            (
-                np.concatenate(coordinates.fits[:, self.direct]),
-                coordinates.fit_widths[:, self.direct],
-            ),
-            (coordinates.fits[0, self.coupled], coordinates.fit_widths[0, self.coupled]),
-            *((of_part[0] - of_part[k], np.full(free, belief.eps[k])) for k in range(1, later + 1)),
-            (cuts.rows.astype(float) @ frame, self.radii),
-            (np.zeros((int(belief.p == 1), frame.shape[1])), np.ones(int(belief.p == 1))),
-        ]
-        self.row_scales = np.concatenate([scales.ravel() for _, scales in blocks])
-        self.dense = np.concatenate([rows for rows, _ in blocks]) / self.row_scales[:, None]
+        parts, count = len(belief.parts), len(self.coupled)
+        self.coupled_rows = parts * len(self.direct) + np.arange(count)
+        first, shape = parts * len(self.direct) + count, (parts - 1, len(self.places))
+        self.mean_rows = first + np.arange(math.prod(shape)).reshape(shape)
+        self.cut_rows = first + self.mean_rows.size + np.arange(len(self.cuts))
+        first = self.coordinates.frame.shape[1]
+        self.e_columns = slice(first, first + {1: 2 * count, math.inf: 0}.get(belief.p, count))
+        self.h_columns = slice(self.e_columns.stop, None)
+
+        self.shapes = self._shapes() if problem.sites.degree else None
+        self.dense, self.row_scales = self._dense_columns()
         self.factor_scale = max(1.0, largest(self.dense[:, -1]))
         self.dense[:, -1] /= self.factor_scale
-        self.coupled_rows = (later + 1) * len(self.direct) + np.arange(count)
-        first = (later + 1) * len(self.direct) + count
-        self.site_rows = first + np.arange(later * free).reshape(later, free)
-        self.cut_rows = first + later * free + np.arange(len(cuts))
-
-        self.noise_count = {1: 2 * count, math.inf: 0}.get(belief.p, count)
-        widths = np.ones(len(self.dense))
-        widths[self.coupled_rows] = 0 if self.noise_count else belief.eta
-        widths[self.coupled_rows] /= self.row_scales[self.coupled_rows]
-        box, others = np.full(frame.shape[1] - 1, coordinates.radius), self.noise_count + free
-        lower = np.concatenate([-box, [factor[0] * self.factor_scale], -np.ones(others)])
-        upper = np.concatenate([box, [factor[1] * self.factor_scale], np.ones(others)])
-        noise = slice(frame.shape[1], frame.shape[1] + self.noise_count)
-        if belief.p == 1:
-            lower[noise] = 0
-        self.h_columns = slice(noise.stop, None)
-        matrix = sparse.hstack([sparse.csr_array(self.dense), self._sparse_columns()], format="csr")
-        ball = (noise, belief.p) if 1 < belief.p < math.inf and count else None
+        self.program = self._program()
         self._last_cost: dict[Goal, tuple[Array, float]] = {}
-        self.program = Program(matrix, widths, lower, upper, ball)
+
+    def _shapes(self) -> Array:
+        """The map from all coefficients to the sites of h, less their mean on each cell."""
+        sites, part = self.problem.sites, self.problem.belief.part_of_column
+        signs = (part == self.guides[sites.place, None]).astype(int) - (part == 0)
+        return sites.variation(self.problem.site_values * signs)
+
+    def _dense_columns(self) -> tuple[Array, Array]:
+        """The columns of z and t, and the scale of each row."""
+        problem, belief = self.problem, self.problem.belief
+        fits, widths = self.coordinates.fits, self.coordinates.fit_widths
+        frame = self.coordinates.frame.astype(float)
+        coupled = fits[0, self.coupled]
+        if self.shapes is not None:
+            coupled += (problem.observed.matrix[self.coupled] @ self.shapes).astype(float) @ frame
+        blocks = [
+            (np.concatenate(fits[:, self.direct]), widths[:, self.direct].ravel()),
+            (coupled, widths[0, self.coupled]),
+        ]
+        if self.mean_rows.size:
+            means = problem.sites.means(problem.site_values)[self.places].astype(float)
+            first, *others = (means[:, span] @ frame[span] for span in belief.columns)
+            pairs = zip(others, belief.eps[1:], strict=True)
+            blocks += [(first - other, np.full(len(means), eps)) for other, eps in pairs]
+        blocks.append((self.cuts.rows.astype(float) @ frame, self.radii))
+        if belief.p == 1:
+            blocks.append((np.zeros((1, frame.shape[1])), np.ones(1)))
+        rows, scales = map(np.concatenate, zip(*blocks, strict=True))
+        return rows / scales[:, None], scales
 
     def _sparse_columns(self) -> sparse.csr_array:
         """The columns of e and h."""
-        belief, count, free = self.problem.belief, len(self.coupled), len(self.free_sites)
+        belief, count = self.problem.belief, len(self.coupled)
         seen = self.problem.observed.matrix[self.coupled].tocoo()
-        e, h = np.arange(self.noise_count), self.noise_count + np.arange(free)
+        e = np.arange(self.e_columns.stop - self.e_columns.start)
+        h = len(e) + np.arange(len(self.places))
         terms = [
             (
                 self.coupled_rows[seen.row],
-                h[np.searchsorted(self.free_sites, seen.col)],
+                h[np.searchsorted(self.places, self.problem.sites.place[seen.col])],
                 belief.eps[0] * seen.data.astype(float),
             ),
-            (self.site_rows, h, belief.eps[0]),
+            (self.mean_rows, h, belief.eps[0]),
             (np.resize(self.coupled_rows, len(e)), e, np.where(e < count, 1, -1) * belief.eta),
             (len(self.dense) - 1, e if belief.p == 1 else e[:0], 1.0),
         ]
         flat = [[side.ravel() for side in np.broadcast_arrays(*term)] for term in terms]
         rows, columns, entries = map(np.concatenate, zip(*flat, strict=True))
-        shape = (len(self.dense), self.noise_count + free)
+        shape = (len(self.dense), len(e) + len(h))
         return sparse.csr_array((entries / self.row_scales[rows], (rows, columns)), shape)
+
+    def _program(self) -> Program:
+        belief = self.problem.belief
+        matrix = sparse.hstack([sparse.csr_array(self.dense), self._sparse_columns()], format="csr")
+        widths = np.ones(len(self.dense))
+        slack = belief.eta if belief.p == math.inf else 0
+        widths[self.coupled_rows] = slack / self.row_scales[self.coupled_rows]
+        bounds = np.ones(matrix.shape[1]) * [[-1], [1]]
+        t = self.e_columns.start - 1
+        bounds[:, :t] *= self.coordinates.radius
+        bounds[:, t] = np.multiply(self.factor, self.factor_scale)
+        if belief.p == 1:
+            bounds[0, self.e_columns] = 0
+        is_round = 1 < belief.p < math.inf and len(self.coupled)
+        ball = (self.e_columns, belief.p) if is_round else None
+        return Program(matrix, widths, bounds[0], bounds[1], ball)
 
     def cost(self, goal: Goal) -> tuple[Array, float]:
         """The objective, and the factor that takes its multipliers back to the user's units."""
         if goal in self._last_cost:
             return self._last_cost[goal]
-        problem, span = self.problem, self.problem.belief.columns[0]
+        problem, belief = self.problem, self.problem.belief
         q = goal.on_sites(problem)
         support = np.flatnonzero(q)
-        axes = self.coordinates.frame[span, :-1]
+        on_coefficients = (q[support] @ problem.site_values[support]) * (belief.part_of_column == 0)
+        if self.shapes is not None:
+            on_coefficients += q @ self.shapes
+        t = self.e_columns.start - 1
         cost = np.zeros(len(self.program.lower))
-        cost[: axes.shape[1]] = (q[support] @ problem.site_values[support, span]) @ axes
-        cost[axes.shape[1]] = (goal.row is None) / self.factor_scale
-        cost[self.h_columns] = problem.belief.eps[0] * q[self.free_sites]
+        cost[:t] = on_coefficients @ self.coordinates.frame[:, :t]
+        cost[t] = (goal.row is None) / self.factor_scale
+        on_places = np.bincount(problem.sites.place, q.astype(float))
+        cost[self.h_columns] = belief.eps[0] * on_places[self.places]
         unit = (largest(cost) or 1.0) / COST_SIZE
         self._last_cost = {goal: (cost / unit, unit)}
         return self._last_cost[goal]
@@ -178,23 +162,33 @@ class Relaxation:
 
     def function(self, x: Array) -> tuple[Array, Array, float]:
         """From a solution: the coefficients c, the sites of h (NaN if left open), and t."""
-        frame = self.coordinates.frame
-        factor = x[frame.shape[1] - 1] / self.factor_scale
-        h = np.full(len(self.problem.sites), np.nan)
-        h[self.free_sites] = self.problem.belief.eps[0] * x[self.h_columns]
-        return frame @ np.append(x[: frame.shape[1] - 1], factor), h, factor
+        t = self.e_columns.start - 1
+        factor = x[t] / self.factor_scale
+        c = self.coordinates.frame @ np.append(x[:t], factor)
+        h = np.full(len(self.guides), np.nan)
+        h[self.places] = self.problem.belief.eps[0] * x[self.h_columns]
+        h = h[self.problem.sites.place]
+        return c, h if self.shapes is None else h + self.shapes @ c, factor
 
-    def measures(self, multipliers: Array) -> tuple[Array, Array, Array]:
-        """From multipliers: the weights, the measures of parts 1, 2, ... and those of the cuts."""
-        problem, parts = self.problem, len(self.problem.belief.parts)
+    def measures(self, goal: Goal, multipliers: Array) -> tuple[Array, Array, Array]:
+        """From multipliers: the weights, each part's measure on the sites, and the cuts' masses.
+
+        The parts' measures add up to Q - Σ a_i ℓ_i exactly: part 0 takes what the others leave.
+        """
+        problem, sites, parts = self.problem, self.problem.sites, len(self.problem.belief.parts)
         raw = np.asarray(multipliers, WIDE) / self.row_scales
         direct = raw[: parts * len(self.direct)].reshape(parts, -1)
         weights = np.empty(len(problem.observed))
         weights[self.direct], weights[self.coupled] = direct.sum(axis=0), raw[self.coupled_rows]
-        on_sites = np.zeros((parts - 1, len(problem.sites)), WIDE)
-        on_sites[:, self.direct_sites] = -direct[1:]
-        on_sites[:, self.free_sites] = raw[self.site_rows]
-        return weights, on_sites, raw[self.cut_rows]
+        missed = goal.on_sites(problem) - problem.observed.transposed @ weights
+        measures = np.zeros((parts, len(self.guides)), WIDE)
+        measures[1:, self.direct_atoms] = -direct[1:]
+        measures[1:, self.places] = raw[self.mean_rows]
+        if sites.degree:
+            measures = (measures / np.bincount(sites.place))[:, sites.place]
+            measures[self.guides[sites.place], np.arange(len(sites))] += sites.variation(missed)
+        measures[0] = missed - measures[1:].sum(axis=0)
+        return weights, measures, raw[self.cut_rows]
 
     def weight_map(self) -> sparse.csr_array:
         """The weights of `measures`, as a matrix."""
@@ -203,20 +197,20 @@ class Relaxation:
         shape = (len(self.problem.observed), len(self.dense))
         return sparse.csr_array((1 / self.row_scales[: len(owners)], index), shape)
 
-    def ancestors(self, old: "Relaxation", sites: Array, cuts: Array) -> tuple[Array, Array]:
-        """For each row and column its forerunner in `old`, or -1, from those of sites and cuts."""
-        place = np.full(len(old.problem.sites), -1)
-        place[old.free_sites] = np.arange(len(old.free_sites))
-        place = place[sites[self.free_sites]]
+    def ancestors(self, old: "Relaxation", places: Array, cuts: Array) -> tuple[Array, Array]:
+        """For each row and column its forerunner in `old`, or -1, from those of places and cuts."""
+        h = np.full(len(old.guides), -1)
+        h[old.places] = np.arange(len(old.places))
+        h = h[places[self.places]]
         rows = np.full(len(self.dense), -1)
         fixed = len(self.problem.belief.parts) * len(self.direct) + len(self.coupled)
         rows[:fixed] = np.arange(fixed)
-        rows[self.site_rows[:, place >= 0]] = old.site_rows[:, place[place >= 0]]
+        rows[self.mean_rows[:, h >= 0]] = old.mean_rows[:, h[h >= 0]]
         rows[self.cut_rows[: len(cuts)]] = old.cut_rows[cuts]
         if self.problem.belief.p == 1:
             rows[-1] = len(old.dense) - 1
         first = self.h_columns.start
-        return rows, np.append(np.arange(first), np.where(place < 0, -1, first + place))
+        return rows, np.append(np.arange(first), np.where(h < 0, -1, first + h))
 
 
 def _direct_observations(problem: Problem) -> tuple[Array, Array]:

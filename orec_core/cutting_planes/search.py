@@ -1,6 +1,7 @@
 """The loop: solve the relaxation, check both ends of the bracket, refine, and repeat."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,17 @@ from ..machinery.arrays import Array
 from ..problem import Problem
 from . import refinement
 from .bracket import MAX_FACTOR, Bracket
-from .coordinates import Coordinates, starting_grid
-from .relaxation import Cuts, Goal, Relaxation
+from .coordinates import Coordinates
+from .cuts import Cuts, starting_grid
+from .goal import Goal
+from .relaxation import Relaxation
 from .solvers import Simplex, Solution, interior_point
 from .witness import Witness
 
 MAX_ROUNDS = 80
 PATIENCE = 8  # rounds in a row that may fail to narrow the bracket
 MAX_IDLE = 3  # rounds for which a slack cut is kept
-MAX_ROWS_ADDED = 40_000
+MAX_CELLS_ADDED = 10_000
 GOALS_AT_ONCE = 25  # a program holds the sites of this many wanted functionals
 MARGIN = 0.04  # more than a function can overstep between the points of a fine grid
 DEBUG = False
@@ -36,10 +39,15 @@ class Search:
     """
 
     def __init__(
-        self, problem: Problem, tol: float, factor: float | None = 1.0, hint: Hint | None = None
+        self,
+        problem: Problem,
+        tol: float,
+        factor: float | None = 1.0,
+        hint: Hint | None = None,
+        guides: Array | None = None,
     ) -> None:
         self.aim = tol / 2  # leaves room for the move to the weights of least norm
-        self.factor = (0.0, MAX_FACTOR) if factor is None else (factor, factor)
+        bounds = (0.0, MAX_FACTOR) if factor is None else (factor, factor)
         self.mirrored = refinement.is_symmetric(problem) and not problem.y.any()
         coordinates = Coordinates(problem, for_data_only=factor is None)
         cuts = Cuts.at(problem, [starting_grid(problem, limit) for limit in problem.belief.limits])
@@ -47,8 +55,10 @@ class Search:
         if hint:
             cuts, self.idle = cuts + hint.cuts, np.append(self.idle, np.zeros(len(hint.cuts)))
         self.window = slice(0, GOALS_AT_ONCE)
-        self.first_sites = len(problem.sites)
-        self.relaxation = Relaxation(problem, coordinates, cuts, self.factor, self.window)
+        self.most_places = problem.sites.places + MAX_CELLS_ADDED
+        if guides is None:
+            guides = hint.witness.guides() if hint else np.zeros(problem.sites.places, int)
+        self.relaxation = Relaxation(problem, coordinates, cuts, guides, bounds, self.window)
         self.simplex = None if self.relaxation.program.ball else Simplex(self.relaxation.program)
         self.last_witness = hint.witness if hint else None
         self.last_was_capped = self.has_fine_grid = False
@@ -58,7 +68,7 @@ class Search:
         if goal.row is not None and not self.window.start <= goal.row < self.window.stop:
             first = goal.row - goal.row % GOALS_AT_ONCE
             self.window = slice(first, first + GOALS_AT_ONCE)
-            self._rebuild(self.relaxation.cuts[np.arange(0)], idle=0)
+            self._rebuild(self.relaxation.cuts[:0], idle=0)
         bracket = Bracket(self.relaxation.problem, goal)
         if self.last_witness:
             bracket.offer_witness(self.last_witness)
@@ -77,11 +87,23 @@ class Search:
             gaps.append(bracket.gap)
             upper = bracket.upper
             if DEBUG:
-                print(goal, len(gaps) - 1, self.relaxation.program.matrix.shape, self.simplex and self.simplex.highs.getInfo().simplex_iteration_count, bracket.upper, f"{bracket.gap:.1e} {bracket.certificate.leftover:.0e}", [f"{w.envelopes.inflation - 1:.1e} {w.inflation - 1:.1e}" for w in [witness] if w])
+                print(
+                    goal,
+                    len(gaps) - 1,
+                    self.relaxation.program.matrix.shape,
+                    self.simplex and self.simplex.highs.getInfo().simplex_iteration_count,
+                    bracket.upper,
+                    f"{bracket.gap:.1e} {bracket.certificate.leftover:.0e}",
+                    [
+                        f"{w.envelopes.inflation - 1:.1e} {w.inflation - 1:.1e}"
+                        for w in [witness]
+                        if w
+                    ],
+                )
             stuck = len(gaps) > PATIENCE + 1 and gaps[-1] > 0.7 * gaps[-1 - PATIENCE]
             if gaps[-1] <= self.aim or bracket.lower >= enough or stuck:
                 break
-            if not witness or not self._refine(witness, goal, gaps[-1]):
+            if not witness or not self._refine(witness, bracket):
                 break
             if self._is_capped(bracket):
                 self._reach_for_cap(bracket, MARGIN / 4 ** (len(gaps) - 2))
@@ -99,6 +121,7 @@ class Search:
         solution = self._solve(bracket.goal, central)
         if solution is None:
             return None
+        self.multipliers = solution.multipliers * self.relaxation.cost(bracket.goal)[1]
         slack = 1 - np.abs(self.relaxation.cut_activity(solution.x))
         self.idle[(slack < max(min(bracket.gap, 1e-2), 1e-8)) & (self.idle > 0)] = 0
         bracket.offer_solution(self.relaxation, solution, self.aim)
@@ -134,29 +157,39 @@ class Search:
         self._rebuild(pins, idle=MAX_IDLE - 1)
         relaxation = self.relaxation
         widths = relaxation.program.widths.copy()
-        widths[relaxation.cut_rows] -= margin * refinement.remoteness(problem, relaxation.cuts, atom)
+        widths[relaxation.cut_rows] -= margin * refinement.remoteness(
+            problem, relaxation.cuts, atom
+        )
         if solution := self._solve(bracket.goal, False, widths):
             self._realise(bracket, solution)
-        if DEBUG: print("cap", margin, bracket.gap, solution and bracket.witness.inflation - 1)
+        if DEBUG:
+            print("cap", margin, bracket.gap, solution and bracket.witness.inflation - 1)
 
-    def _refine(self, witness: Witness, goal: Goal, gap: float) -> bool:
-        """Add cuts and split cells where the witness asks for it. False if that is over."""
-        problem, least = self.relaxation.problem, self.aim / 4
-        fresh = refinement.new_cuts(witness, self.relaxation.cuts, least, self.mirrored)
-        edges = refinement.new_edges(witness, goal, least / 100)
-        self._rebuild(fresh, 1, refinement.tidy(edges, problem.sites.left, self.mirrored))
-        sites = len(self.relaxation.problem.sites)
-        # Cells for densities are dear, so their last two digits are not worth any price.
-        budget = MAX_ROWS_ADDED / (10 if problem.sites.degree and gap < 5e-6 else 1)
-        affordable = (sites - self.first_sites) * len(problem.belief.parts) <= budget
-        return (len(fresh) > 0 or sites > len(problem.sites)) and affordable
+    def _refine(self, witness: Witness, bracket: Bracket) -> bool:
+        """Add cuts and split cells where the last solution asks for it. False if it does not."""
+        old, sites, least = self.relaxation, self.relaxation.problem.sites, self.aim / 4
+        fresh = refinement.new_cuts(witness, old.cuts, least, self.mirrored)
+        edges, guides = refinement.new_edges(witness, bracket.goal, least / 100), old.guides
+        if sites.degree:
+            measures = old.measures(bracket.goal, self.multipliers)[1]
+            mass = float(np.abs(measures).sum())
+            jumps = refinement.sign_changes(sites, measures.sum(axis=0), mass * least / 100)
+            edges, guides = np.append(edges, jumps), witness.guides()
+        self._rebuild(fresh, 1, refinement.tidy(edges, sites.left, self.mirrored), guides)
+        places = len(self.relaxation.guides)
+        changed = len(fresh) or places > sites.places or np.any(guides != old.guides)
+        return bool(changed) and places <= self.most_places
 
-    def _rebuild(self, fresh: Cuts, idle: float, edges: Array | None = None) -> None:
+    def _rebuild(
+        self, fresh: Cuts, idle: float, edges: Array | None = None, guides: Array | None = None
+    ) -> None:
         old = self.relaxation
         problem, origin = old.problem.split(np.empty(0) if edges is None else edges)
         kept = np.flatnonzero(self.idle < MAX_IDLE)
         self.idle = np.append(self.idle[kept] + 1, np.full(len(fresh), idle))
-        new = Relaxation(problem, old.coordinates, old.cuts[kept] + fresh, self.factor, self.window)
-        self.relaxation = new
+        guides = (old.guides if guides is None else guides)[origin]
+        self.relaxation = new = replace(
+            old, problem=problem, cuts=old.cuts[kept] + fresh, guides=guides, window=self.window
+        )
         if self.simplex:
             self.simplex.load(new.program, *new.ancestors(old, origin, kept))

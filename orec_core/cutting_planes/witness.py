@@ -14,7 +14,7 @@ from scipy.sparse.linalg import lsqr
 from ..machinery.arrays import WIDE, Array, largest, norm
 from ..problem import Problem
 from .envelopes import Envelopes
-from .relaxation import Goal
+from .goal import Goal
 
 MISFIT_OF_ROUNDING = 1e-13  # relative to eps
 POINTS_AT_ONCE = 4096
@@ -51,8 +51,8 @@ class Witness:
         self.size = size
 
     def _h(self) -> Array:
-        owner = self.problem.sites.owner
-        return self.envelopes.low + self.level[owner] * self.room + self.shift[owner]
+        place = self.problem.sites.place
+        return self.envelopes.low + self.level[place] * self.room + self.shift[place]
 
     def _unexplained(self) -> Array:
         f = self.envelopes.first + self._h()
@@ -86,9 +86,9 @@ class Witness:
         sites, matrix = self.problem.sites, self.problem.observed.matrix.tocoo()
         extent = np.append(np.ones(len(sites.atoms)), sites.right - sites.left)
         scale = np.sqrt(freedom / extent).astype(float)
-        owner = sites.owner[matrix.col]
-        entries = (matrix.data * effect[matrix.col] * scale[owner]).astype(float)
-        system = sparse.csr_array((entries, (matrix.row, owner)), (len(misfit), len(scale)))
+        place = sites.place[matrix.col]
+        entries = (matrix.data * effect[matrix.col] * scale[place]).astype(float)
+        system = sparse.csr_array((entries, (matrix.row, place)), (len(misfit), len(scale)))
         lengths = np.sqrt(system.multiply(system).sum(axis=1))
         lengths[lengths == 0] = math.inf
         target = misfit * self.widths / lengths
@@ -106,6 +106,11 @@ class Witness:
         self.level[:atoms][unseen] = ((1 + np.sign(q[:atoms])) / 2)[unseen]
         return float(q @ (self.envelopes.first + self._h())) - self.size * goal.defect(problem)
 
+    def guides(self) -> Array:
+        """For each place, the part whose envelope f is nearest to."""
+        side = np.where(self.level > 0.5, 1, -1)[:, None]
+        return np.argmin(side * self.problem.sites.means(self.envelopes.v) + self.envelopes.eps, 1)
+
     def at_atoms(self) -> Array:
         return (self.envelopes.first + self._h())[: len(self.problem.sites.atoms)]
 
@@ -114,7 +119,7 @@ class Witness:
         for chunk in np.array_split(t, 1 + len(t) // POINTS_AT_ONCE):
             first, low, high = self.envelopes.at(chunk)
             cell = sites.cell_of(chunk)
-            owner = np.where(cell < 0, -1, len(sites.atoms) + cell)
-            level, shift = np.append(self.level, 0.5)[owner], np.append(self.shift, 0)[owner]
+            place = np.where(cell < 0, -1, len(sites.atoms) + cell)
+            level, shift = np.append(self.level, 0.5)[place], np.append(self.shift, 0)[place]
             values.append(first + low + level * (high - low) + shift)
         return np.concatenate(values)

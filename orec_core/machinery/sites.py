@@ -31,16 +31,27 @@ class Sites:
     def __len__(self) -> int:
         return len(self.atoms) + len(self.left) * (self.degree + 1)
 
+    @property
+    def places(self) -> int:
+        return len(self.atoms) + len(self.left)
+
     @cached_property
-    def owner(self) -> Array:
-        """For each site its atom, or the number of atoms plus its cell."""
+    def place(self) -> Array:
+        """For each site its place. The places are the atoms, then the cells."""
         cells = np.repeat(np.arange(len(self.left)), self.degree + 1)
         return np.concatenate([np.arange(len(self.atoms)), len(self.atoms) + cells])
 
     def means(self, per_site: Array) -> Array:
         """From a function's sites, its value at each atom and its plain mean on each cell."""
-        on_cells = per_site[len(self.atoms) :].reshape(-1, self.degree + 1).mean(axis=1)
+        if not self.degree:
+            return per_site
+        shape = (len(self.left), self.degree + 1, *per_site.shape[1:])
+        on_cells = per_site[len(self.atoms) :].reshape(shape).mean(axis=1)
         return np.concatenate([per_site[: len(self.atoms)], on_cells])
+
+    def variation(self, per_site: Array) -> Array:
+        """The sites less the mean of their place."""
+        return per_site - self.means(per_site)[self.place]
 
     def cell_of(self, t: Array) -> Array:
         """The cell with left ≤ t < right, or -1."""

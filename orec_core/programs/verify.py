@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from ..cutting_planes.relaxation import Goal
+from ..cutting_planes.goal import Goal
 from ..cutting_planes.witness import Witness
 from ..machinery import chebyshev
 from ..machinery.arrays import ROUNDING, WIDE, Array, largest, norm, round_up
