@@ -168,7 +168,7 @@ def _solve(
     objective = cvxpy_backend.noise_term(noise.eta, noise.p, a)
     objective += sum(p.eps * p.dual_expression(x) for p, x in zip(parts, lambdas, strict=True))
     objective += sum(parts[k].kappa * parts[k].dual_expression(nu) for k, nu in nus.items())
-    decomposition = sum(lambdas) == Q / size - (L.T @ a if len(L) else 0)
+    decomposition: Any = sum(lambdas) == Q / size - (L.T @ a if len(L) else 0)
     vanishing = {
         k: part.V.T @ (lambdas[k] - nus.get(k, 0)) == 0
         for k, part in enumerate(parts)

@@ -26,9 +26,9 @@ MAX_ENTRIES = 10_000_000
 
 class _Span(NamedTuple):
     row: int
-    start: float
-    stop: float
-    total: float  # the functional's value on the constant 1
+    start: Any
+    stop: Any
+    total: Any  # the functional's value on the constant 1
 
 
 class _Weight(NamedTuple):
@@ -51,7 +51,7 @@ class _Collection:
     def add_all(self, items: Any, name: str) -> None:
         if isinstance(items, Iterator):
             items = list(items)
-        if isinstance(items, str | set | dict) or not np.iterable(items):
+        if not _is_sequence(items):
             raise ValueError(f"{name} must be a sequence of abscissae or functionals: {items!r}")
         checks.integer(len(items), f"the length of {name}", 0, MAX_FUNCTIONALS)
         if any(isinstance(item, Functional) for item in items):
@@ -123,7 +123,8 @@ class _Collection:
         _check_size(self.count * columns)
 
         rows, places = [np.concatenate(self.point_rows)], [atom]
-        entries, defect = [np.ones(len(atom), WIDE)], np.zeros(self.count)
+        entries: list[Array] = [np.ones(len(atom), WIDE)]
+        defect = np.zeros(self.count)
 
         def put(row: int, first_cell: int, values: Array) -> None:
             rows.append(np.full(values.size, row))
@@ -156,6 +157,10 @@ class _Bare(NamedTuple):
     """A number or date that stands for a point among functionals."""
 
     x: Any
+
+
+def _is_sequence(items: Any) -> bool:
+    return np.iterable(items) and not isinstance(items, str | bytes | set | dict)
 
 
 def _sample(w: Callable[[Any], Any], x: Array, name: str) -> Array:

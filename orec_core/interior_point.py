@@ -16,10 +16,10 @@ Arrays have a leading axis of length 2, for the signs in u ± d.
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 from scipy.linalg import lapack
 
 from .machinery import chebyshev
@@ -84,10 +84,10 @@ class _Half:
             schur[sign] += product
 
     def aim(self, mu: float) -> Array:
-        """The Gram matrices to aim at: for the predictor if mu is 0, else for the corrector."""
-        return mu * self.S_inverse - self.dX @ self.dS_over_S if mu else np.zeros_like(self.X)
+        """The Gram matrices that the corrector aims at."""
+        return mu * self.S_inverse - self.dX @ self.dS_over_S
 
-    def direct(self, aim: Array, change: Array) -> None:
+    def direct(self, aim: Array | float, change: Array) -> None:
         self.dS = self.matrix(change)
         self.dS_over_S = self.dS @ self.S_inverse
         gram = aim - self.X @ self.dS_over_S
@@ -102,7 +102,7 @@ class _Half:
         for point, change in zip(points, changes, strict=True):
             if _cholesky(point + step * change) is None:
                 inside, outside = 0.0, step
-                while outside - inside > 0.03 * outside * max(1 - inside, 0.1) and outside > 1e-9:
+                while outside - inside > 0.1 * outside * max(1 - inside, 0.1) and outside > 1e-9:
                     middle = (inside + outside) / 2
                     if _cholesky(point + middle * change) is None:
                         outside = middle
@@ -127,9 +127,9 @@ class _Scalars:
         schur += self.X / masses
 
     def aim(self, mu: float) -> Array:
-        return (mu - self.dX * self.dS) / self.S if mu else np.zeros_like(self.X)
+        return (mu - self.dX * self.dS) / self.S
 
-    def direct(self, aim: Array, change: Array) -> None:
+    def direct(self, aim: Array | float, change: Array) -> None:
         self.dS, self.dX = change, aim - self.X * (1 + change / self.S)
 
     @staticmethod
@@ -140,10 +140,10 @@ class _Scalars:
 class _Block:
     """One bound. Its masses are u ± d, with u free and d = `moves` @ ξ + a constant."""
 
-    def __init__(self, cones: list[_Half] | list[_Scalars], moves: Array, masses: Array) -> None:
+    def __init__(self, cones: list[_Half | _Scalars], moves: Array, masses: Array) -> None:
         self.cones, self.moves, self.masses = cones, moves, masses
 
-    def values(self, grams: list[Array]) -> Array:
+    def values(self, grams: list[Any]) -> Array:
         return np.sum([c.values(g) for c, g in zip(self.cones, grams, strict=True)], axis=0)
 
     def linearise(self) -> Array:
@@ -164,8 +164,8 @@ class _Block:
 
     def aim(self, mu: float) -> Array:
         """Set the targets, and return this block's share of the right side for ξ."""
-        self.aims = [cone.aim(mu) for cone in self.cones]
-        plus, minus = self.values(self.aims)
+        self.aims = [cone.aim(mu) if mu else 0.0 for cone in self.cones]  # the predictor's are 0
+        plus, minus = self.values(self.aims) if mu else np.zeros_like(self.masses)
         self.excess = plus + minus - 1
         return self.moves.T @ (plus - minus) - self.coupling.T @ self.excess
 
@@ -175,11 +175,15 @@ class _Block:
             cone.direct(aim, self.change)
 
 
+def _substitute(factor: Array, right: Array) -> Array:
+    return lapack.dpotrs(factor, right, lower=1)[0] if right.size else right
+
+
 def _solver(matrix: Array) -> Callable[[Array], Array]:
     """Cholesky's method, with a nudge where rounding has cost the matrix its definiteness."""
     for nudge in (1e-15, 1e-14, 1e-13, 1e-12, 1e-11):
         if (factor := _cholesky(matrix)) is not None:
-            return partial(linalg.cho_solve, (factor, True), check_finite=False)
+            return partial(_substitute, factor)
         matrix = matrix + np.diag(nudge * np.diag(matrix))
     raise np.linalg.LinAlgError
 
@@ -189,11 +193,11 @@ def iterates(start: list[Array], moves: list[Array]) -> Iterator[Iterate]:
 
     The equation on (d_1, ..., d_K, a) comes solved: they range over `start` + `moves` @ ξ.
     """
-    cones: list[list[_Half] | list[_Scalars]] = [
+    cones: list[list[_Half | _Scalars]] = [
         [_Half(len(d), parity) for parity in (1, -1)[: len(d)]] for d in start[:-1]
     ]
     cones.append([_Scalars(len(start[-1]))])
-    lift = 2 * max(map(largest, start))
+    lift = 1.2 * max(map(largest, start))
     blocks = [_Block(c, m, lift + SIGNS * d) for c, m, d in zip(cones, moves, start, strict=True)]
     every = [cone for block in blocks for cone in block.cones]
     rank = sum(cone.rank for cone in every)
@@ -213,7 +217,7 @@ def iterates(start: list[Array], moves: list[Array]) -> Iterator[Iterate]:
             solve = _solver(np.sum([block.linearise() for block in blocks], axis=0))
         except np.linalg.LinAlgError:
             return
-        gap = sum(np.vdot(cone.X, cone.S) for cone in every)
+        gap = sum(float(np.vdot(cone.X, cone.S)) for cone in every)
         primal, dual = newton(0)
         ahead = sum(np.vdot(c.X + primal * c.dX, c.S + dual * c.dS) for c in every)
         reach = min(primal, dual)
@@ -225,6 +229,6 @@ def iterates(start: list[Array], moves: list[Array]) -> Iterator[Iterate]:
             block.masses = block.masses + dual * block.change
         sides = [block.values([cone.X for cone in block.cones]) for block in blocks]
         masses = [block.masses for block in blocks]
-        gap = sum(np.vdot(side, mass) for side, mass in zip(sides, masses, strict=True))
+        gap = sum(map(float, map(np.vdot, sides, masses)))
         total = sum(mass.sum() for mass in masses) / 2
         yield Iterate([minus - plus for plus, minus in sides], masses, abs(gap) / total)

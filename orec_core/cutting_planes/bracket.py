@@ -69,7 +69,7 @@ class Bracket:
     def offer_solution(self, relaxation: Relaxation, solution: Solution, aim: float) -> None:
         cost, unit = relaxation.cost(self.goal)
         upper, before = self.upper, (self.certificate, self.source)
-        scale = unit * abs(cost @ solution.x)
+        scale = unit * abs(float(cost @ solution.x))
         negligible = scale * max(aim / 20, min(self.gap, 1e-4) / 1e3)
         self.certificate = certify(relaxation, self.goal, unit * solution.multipliers, negligible)
         self.source = (relaxation, solution)

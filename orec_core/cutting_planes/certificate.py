@@ -29,6 +29,7 @@ def certify(
     relaxation: Relaxation, goal: Goal, multipliers: Array, negligible: float = 0.0
 ) -> Certificate:
     """The bound from these multipliers, corrected while `leftover` exceeds `negligible`."""
+    multipliers = np.where(np.abs(multipliers) < 1e-15 * largest(multipliers), 0, multipliers)
     best, residual = _evaluate(relaxation, goal, multipliers)
     support = np.flatnonzero(multipliers)
     for _ in range(2):
@@ -42,6 +43,7 @@ def certify(
         target = (residual @ relaxation.coordinates.frame[:, :-1]).astype(float)
         multipliers = multipliers.astype(residual.dtype)
         multipliers[support] += share * lstsq(rows.T, target, 1e-13, lapack_driver="gelsy")[0]
+        multipliers[np.abs(multipliers) < 1e-18 * largest(multipliers)] = 0
         trial, residual = _evaluate(relaxation, goal, multipliers)
         if trial.error + trial.leftover <= best.error * (1 + 1e-11) + best.leftover:
             best = trial

@@ -18,7 +18,7 @@ from .solvers import Simplex, Solution, interior_point
 from .witness import Witness
 
 MAX_ROUNDS = 80
-PATIENCE = 8  # rounds in a row that may fail to narrow the bracket
+PATIENCE = 14  # rounds in a row that may fail to narrow the bracket
 MAX_IDLE = 3  # rounds for which a slack cut is kept
 MAX_CELLS_ADDED = 10_000
 GOALS_AT_ONCE = 25  # a program holds the sites of this many wanted functionals
@@ -65,25 +65,18 @@ class Search:
 
     def maximise(self, goal: Goal, enough: float = math.inf, rounds: int = MAX_ROUNDS) -> Bracket:
         """Close the bracket, or stop once its lower end reaches `enough`."""
-        if goal.row is not None and not self.window.start <= goal.row < self.window.stop:
-            first = goal.row - goal.row % GOALS_AT_ONCE
-            self.window = slice(first, first + GOALS_AT_ONCE)
-            self._rebuild(self.relaxation.cuts[:0], idle=0)
-        bracket = Bracket(self.relaxation.problem, goal)
-        if self.last_witness:
-            bracket.offer_witness(self.last_witness)
-        if self.last_was_capped and bracket.gap > self.aim:
-            self._reach_for_cap(bracket, MARGIN)
+        bracket = self._open(goal)
         gaps, upper, degenerate = [math.inf], math.inf, False
         while bracket.gap > self.aim and len(gaps) <= rounds:
             witness = self._round(bracket, central=not self.simplex)
             gap, gain = bracket.gap, upper - bracket.upper
-            stalled = gain < 1e-3 * (bracket.upper - bracket.lower) and gap > gaps[-1] / 4
+            stalled = gain < 1e-2 * (bracket.upper - bracket.lower) and gap > gaps[-1] / 4
             if self.simplex and gap > self.aim and (degenerate or stalled or not witness):
                 # The optimum is not unique, and a vertex always leans on a missing cut.
                 witness = self._round(bracket, central=True) or witness
                 degenerate = bracket.gap < 0.9 * gap
-                self.idle = np.minimum(self.idle, MAX_IDLE - 1)  # a centre needs every wall
+            if degenerate or bracket.gap > gaps[-1] / 2:
+                self.idle = np.minimum(self.idle, 1)  # dropping cuts now could lead in a circle
             gaps.append(bracket.gap)
             upper = bracket.upper
             if DEBUG:
@@ -105,9 +98,22 @@ class Search:
                 break
             if not witness or not self._refine(witness, bracket):
                 break
-            if self._is_capped(bracket):
-                self._reach_for_cap(bracket, MARGIN / 4 ** (len(gaps) - 2))
+            if len(gaps) <= 3 and self._is_capped(bracket):
+                self._reach_for_cap(bracket, MARGIN / 8 ** (len(gaps) - 2))
         self.last_witness, self.last_was_capped = bracket.witness, self._is_capped(bracket)
+        return bracket
+
+    def _open(self, goal: Goal) -> Bracket:
+        """A bracket with what the last goal has to offer. Often that closes it."""
+        if goal.row is not None and not self.window.start <= goal.row < self.window.stop:
+            first = goal.row - goal.row % GOALS_AT_ONCE
+            self.window = slice(first, first + GOALS_AT_ONCE)
+            self._rebuild(self.relaxation.cuts[:0], idle=0)
+        bracket = Bracket(self.relaxation.problem, goal)
+        if self.last_witness:
+            bracket.offer_witness(self.last_witness)
+        if self.last_was_capped and bracket.gap > self.aim:
+            self._reach_for_cap(bracket, MARGIN)
         return bracket
 
     def _solve(self, goal: Goal, central: bool, widths: Array | None = None) -> Solution | None:
@@ -153,17 +159,22 @@ class Search:
         if not self.has_fine_grid:
             self._rebuild(refinement.fine_grid(problem), idle=-np.inf)
             self.has_fine_grid = True
-        pins = refinement.pins(problem, [np.array([atom], float)] * len(problem.belief.limits))
-        self._rebuild(pins, idle=MAX_IDLE - 1)
-        relaxation = self.relaxation
-        widths = relaxation.program.widths.copy()
-        widths[relaxation.cut_rows] -= margin * refinement.remoteness(
-            problem, relaxation.cuts, atom
-        )
-        if solution := self._solve(bracket.goal, False, widths):
-            self._realise(bracket, solution)
-        if DEBUG:
-            print("cap", margin, bracket.gap, solution and bracket.witness.inflation - 1)
+        fresh = refinement.pins(problem, [np.array([atom], float)] * len(problem.belief.limits))
+        for _ in range(4):
+            self._rebuild(fresh, idle=MAX_IDLE - 1)
+            cuts, widths = self.relaxation.cuts, self.relaxation.program.widths.copy()
+            widths[self.relaxation.cut_rows] -= margin * refinement.remoteness(problem, cuts, atom)
+            if not (solution := self._solve(bracket.goal, False, widths)):
+                return
+            witness = self._realise(bracket, solution)
+            if DEBUG:
+                print("cap", margin, bracket.gap, witness.inflation - 1)
+            if bracket.gap <= self.aim or witness.favour(bracket.goal) < bracket.cap * (
+                1 - self.aim
+            ):
+                return
+            self.idle = np.minimum(self.idle, MAX_IDLE - 1)
+            fresh = refinement.new_cuts(witness, cuts, self.aim / 4, mirrored=False)
 
     def _refine(self, witness: Witness, bracket: Bracket) -> bool:
         """Add cuts and split cells where the last solution asks for it. False if it does not."""

@@ -32,7 +32,7 @@ def nodes(count: int) -> Array:
 @cache
 def gauss(count: int) -> tuple[Array, Array]:
     """Gauss nodes and weights for the mean over [0, 1], in extended precision."""
-    t = legendre.leggauss(count)[0].astype(WIDE)
+    t: Array = legendre.leggauss(count)[0].astype(WIDE)
     for _ in range(2):  # Newton's method supplies the digits that a double lacks.
         before, last = np.ones_like(t), t
         for k in range(2, count + 1):
@@ -126,14 +126,15 @@ class Piecewise:
             size = np.abs(series[panel])
             last = np.flatnonzero(size > 1e-14 * size.max()).max(initial=0)
             roots = chebyshev.chebroots(series[panel, : last + 1])
-            local = roots.real[(abs(roots.imag) <= imaginary_up_to) & (abs(roots.real) < 1)]
+            near = (abs(roots.imag) <= imaginary_up_to) & (abs(roots.real) < 1 + 1e-12)
+            local = np.clip(roots.real[near], -1, 1)
             left, right = self.edges[panel : panel + 2]
             found.append(left + (right - left) * (local + 1) / 2)
-        return np.sort(np.concatenate(found))
+        t = np.sort(np.concatenate(found))
+        return t[np.diff(t, prepend=-np.inf) > 1e-13]  # two panels may find the same root
 
 
 def peaks(coefficients: Array) -> tuple[Array, Array]:
     """Places and heights of the local maxima of |Σ c_j T_j| on [-1, 1]."""
-    mesh = Mesh.for_degree(max(len(coefficients) - 1, 1))
-    values = chebyshev.chebval(mesh.nodes, np.asarray(coefficients, WIDE))
-    return Piecewise.interpolate(mesh, values).peaks()
+    series = np.append(coefficients, [0.0]).astype(float)[None, :]
+    return Piecewise(np.array([-1.0, 1.0]), series).peaks()

@@ -13,7 +13,7 @@ from ..machinery.arrays import Array, largest
 from ..problem import Problem
 from .candidates import MomentCandidate, TypeTwoCandidate
 
-DIGITS = 9
+DIGITS = 8
 ROWS_FOR_PROGRESS = 800  # from here on a solve takes more than a few seconds
 
 

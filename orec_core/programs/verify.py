@@ -8,7 +8,7 @@ from scipy import linalg
 from ..cutting_planes.goal import Goal
 from ..cutting_planes.witness import Witness
 from ..machinery import chebyshev
-from ..machinery.arrays import ROUNDING, WIDE, Array, largest, norm, round_up
+from ..machinery.arrays import ROUNDING, WIDE, WIDE_ROUNDING, Array, largest, norm, round_up
 from ..problem import Belief, Problem
 from .candidates import GridCandidate, MomentCandidate, TypeTwoCandidate
 
@@ -20,7 +20,8 @@ def _mass(moments: Array) -> float:
 
 
 def _sup_norm(coefficients: Array) -> float:
-    return largest(chebyshev.peaks(coefficients)[1]) + 4 * ROUNDING * norm(coefficients, 1)
+    rounding = 4 * len(coefficients) * ROUNDING * norm(coefficients, 1)
+    return largest(chebyshev.peaks(coefficients)[1]) + rounding
 
 
 def type_two(problem: Problem, found: TypeTwoCandidate) -> tuple[float, float, Array]:
@@ -70,6 +71,6 @@ def grid(
 ) -> float:
     """A guarantee for the weights: ν takes what μ leaves, and μ pays for not vanishing on V."""
     u = found.u.astype(WIDE)
-    residual = norm(u @ rows, 2) + len(rows.T) ** 2 * np.finfo(WIDE).eps * norm(u, 1)
+    residual = norm(u @ rows, 2) + len(rows.T) ** 2 * WIDE_ROUNDING * norm(u, 1)
     cost = eps * norm(u, 1) + kappa * norm(missed - u, 1) + belief.noise_cost(found.weights)
     return round_up(cost + math.sqrt(2) * (kappa + eps) * residual)

@@ -1,0 +1,56 @@
+# Every target first builds .venv, with the versions in constraints.txt.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+NOTEBOOKS := $(sort $(wildcard notebooks/*.ipynb))
+
+# Jupyter must find this environment's kernel, not one that the user has installed.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export JUPYTER_PREFER_ENV_PATH := 1
+
+.PHONY: figures test lint lab html bench notebooks pins
+
+figures: $(READY)  ## Run the notebooks through papermill and rewrite figures/
+	rm -rf build/figures
+	mkdir -p build/figures build/executed figures
+	for notebook in $(NOTEBOOKS); do \
+	  OREC_FIGURES="$(CURDIR)/build/figures" $(BIN)/papermill --cwd build/executed \
+	    $$notebook build/executed/$$(basename $$notebook) || exit 1; \
+	done
+	rm -f figures/*.png figures/*.pdf
+	cp build/figures/* figures/
+
+test: lint  ## ruff, mypy, pytest, then nbval in strict mode
+	$(BIN)/pytest -q -n 2 tests
+	$(BIN)/pytest -q --nbval --nbval-current-env --nbval-cell-timeout 180 notebooks
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)  ## Open the course in JupyterLab
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.
+
+html: $(READY)  ## Build the course as static pages in build/html
+	$(BIN)/python docs/build_html.py build/html $(NOTEBOOKS)
+
+bench: $(READY)  ## Time the package beside plain cvxpy; FLAGS=--slow adds the slow peers
+	$(BIN)/python benchmark/run.py $(FLAGS)
+
+notebooks: $(READY)  ## Refresh the outputs that the notebooks store
+	$(BIN)/jupyter nbconvert --to notebook --execute --inplace --coalesce-streams \
+	  --ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False \
+	  $(NOTEBOOKS)
+
+pins: $(READY)  ## Write the installed versions to constraints.txt
+	(echo "# The tested versions. 'make pins' writes this file; environment.yml must agree."; \
+	  $(BIN)/pip freeze --all --exclude pip --exclude-editable) > constraints.txt
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	  "Python 3.11 or later is needed; name one with make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@

@@ -1,0 +1,73 @@
+"""One measurement, in a process of its own so that its peak memory means something."""
+
+import json
+import resource
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+CASES = Path(__file__).parents[1] / "tests" / "data" / "reference_cases.json"
+REPEAT_FOR_SECONDS = 3
+
+
+def points(layout, m):
+    """Equispaced points, or m of the reference cases' random points, which avoid the middle of [-1, 1]."""
+    if layout == "equispaced":
+        return np.linspace(-1, 1, m)
+    cases = {case["name"]: case for case in json.loads(CASES.read_text())}
+    x = np.array(cases["gap_mean_type2" if m <= 50 else "large_mean_type2"]["observations"])
+    return x[:: len(x) // m]
+
+
+def ours(task, x, x0, n, eps, kappa, N=None, kind="TypeII"):
+    import orec_core as orec
+
+    model = getattr(orec, kind)(orec.Polynomials(n), eps, kappa)
+    quantity = orec.Mean() if x0 is None else orec.Point(x0)
+    y, at = 0.8 * np.sin(3 * x) + 0.04 * np.cos(40 * x), np.linspace(-1, 1, 200)
+
+    def rule():
+        found = orec.optimal_rule(model, x, quantity)
+        return found.error, 1 - found.lower_bound / found.error
+
+    def singles():
+        return sum(orec.local_interval(model, x, orec.Point(t), y).radius for t in at[5::10]), None
+
+    return {
+        "optimal_rule": rule,
+        "type_two_sdp": lambda: (orec.programs.type_two_sdp(model, x, quantity).value, None),
+        "moments": lambda: (orec.programs.moment_relaxation(model, x, quantity, N).value, None),
+        "band": lambda: (orec.recovery_band(model, x, y, at).radius.max(), None),
+        "twenty_intervals": singles,
+    }[task]
+
+
+def theirs(solver, options, x, x0, n, eps, kappa, N=None, kind="TypeII"):
+    import peer
+
+    def solve():
+        sizes = (x, x0, n, eps, kappa)
+        problem = peer.type_two(*sizes) if kind == "TypeII" else peer.type_one(*sizes, N)
+        return problem.solve(solver=solver, **options), None
+
+    return solve
+
+
+def main():
+    request = json.loads(sys.argv[1])
+    x = points(request.pop("layout"), request.pop("m"))
+    solve = (ours if "task" in request else theirs)(x=x, **request)
+    times = []
+    while sum(times) < REPEAT_FOR_SECONDS and len(times) < 5:
+        start = time.perf_counter()
+        value, bracket = solve()
+        times.append(time.perf_counter() - start)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    print(json.dumps({"seconds": min(times), "value": value, "bracket": bracket, "MB": megabytes}))
+
+
+if __name__ == "__main__":
+    main()

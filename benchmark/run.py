@@ -1,0 +1,142 @@
+"""Time the package beside the paper's programs in plain cvxpy. docs/benchmark.md has the method."""
+
+import argparse
+import json
+import math
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+FIVE_DIGITS = 5e-5
+LARGEST_FOR_CLARABEL = 70  # it needs several GB from size 100 on
+GAP_MEAN = {"layout": "gap", "m": 50, "x0": None, "n": 70, "eps": 0.1, "kappa": 100}
+GAP_POINT = {"layout": "gap", "m": 50, "x0": 0.0, "n": 15, "eps": 0.1, "kappa": 10}
+
+
+def measure(request, cap=None):
+    """The result, or None if the time ran out. A failure has the value NaN."""
+    command = [sys.executable, Path(__file__).with_name("measure.py"), json.dumps(request)]
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=cap)
+    except subprocess.TimeoutExpired:
+        return None
+    if done.returncode and "task" in request:
+        sys.exit(done.stderr)
+    return {"value": math.nan} if done.returncode else json.loads(done.stdout.splitlines()[-1])
+
+
+def fastest_peer(problem, truth, cap):
+    """The quickest open solver that gets five digits, or None if none does within the cap."""
+    ladders = {"SCS": [{"eps_abs": eps, "eps_rel": eps} for eps in (1e-4, 1e-5, 1e-6, 1e-7)]}
+    if problem.get("N", problem["n"]) <= LARGEST_FOR_CLARABEL:
+        ladders["CLARABEL"] = [{}]
+    for solver, package in (("CVXOPT", "cvxopt"), ("SDPA", "sdpap")):
+        if find_spec(package):
+            ladders[solver] = [{}]
+    best = None
+    for solver, ladder in ladders.items():
+        for options in ladder:
+            limit = min(cap, best["seconds"] + 10) if best else cap
+            found = measure(problem | {"solver": solver, "options": options}, limit)
+            if found is None:
+                break
+            error = abs((found["value"] or math.nan) / truth - 1)
+            if error <= FIVE_DIGITS:
+                if best is None or found["seconds"] < best["seconds"]:
+                    best = found | {"solver": solver, "error": error}
+                break
+    return best
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def table(title, *columns):
+    print(f"\n{title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def own_cells(found):
+    return f"{found['seconds']:.2f} s", f"{found['MB']:.0f} MB"
+
+
+def peer_cells(problem, found, cap):
+    if not cap:
+        return "needs --slow", "", "", "", ""
+    peer = fastest_peer(problem, found["value"], cap)
+    if peer is None:
+        return "none", f"> {cap:.0f} s", "", "", f"> {cap / found['seconds']:.0f}×"
+    ratio = peer["seconds"] / found["seconds"]
+    return peer["solver"], *own_cells(peer), f"{peer['error']:.0e}", f"{ratio:.0f}×"
+
+
+PEER = ("peer", "its time", "its memory", "its error", "ratio")
+
+
+def type_two(options):
+    table("Type II mean", "m, n", "optimal_rule", "memory", "bracket", *PEER, "type_two_sdp")
+    for m, n in ((50, 70), (100, 150), (200, 300)):
+        problem = GAP_MEAN | {"m": m, "n": n}
+        found, sdp = (measure(problem | {"task": t}) for t in ("optimal_rule", "type_two_sdp"))
+        own = *own_cells(found), f"{found['bracket']:.0e}"
+        row(f"{m}, {n}", *own, *peer_cells(problem, found, options.cap), own_cells(sdp)[0])
+
+
+def many_samples(options):
+    table("Mean, n = 20", "model", "m = 2,000", "m = 20,000", "memory", "bracket", "growth")
+    for kind in ("TypeI", "TypeII"):
+        problem = GAP_MEAN | {"task": "optimal_rule", "layout": "equispaced", "n": 20, "kind": kind}
+        few, many = (measure(problem | {"m": m}) for m in (2000, 20_000))
+        growth = f"{many['seconds'] / few['seconds']:.1f}×"
+        row(kind, own_cells(few)[0], *own_cells(many), f"{many['bracket']:.0e}", growth)
+
+
+def moments(options):
+    table("Moment relaxation", "quantity", "N", "time", "memory", "exponent", *PEER)
+    for name, base in (("mean", GAP_MEAN), ("point", GAP_POINT)):
+        last = None
+        for N, cap in ((120, options.cap), (300, options.slow and 5 * options.cap), (1000, None)):
+            problem = base | {"kind": "TypeI", "N": N}
+            found = measure(problem | {"task": "moments"})
+            growth = math.log(found["seconds"] / last[1], N / last[0]) if last else None
+            peer = [""] * len(PEER) if cap is None else peer_cells(problem, found, cap)
+            row(name, N, *own_cells(found), f"{growth:.1f}" if last else "", *peer)
+            last = N, found["seconds"]
+
+
+def bands(options):
+    table("Band of 200 points, m = 50", "model", "n", "kappa", "one interval", "band", "ratio")
+    for kind, n, kappa in (
+        ("TypeI", 15, 10),
+        ("TypeII", 15, 10),
+        ("TypeII", 25, 10),
+        ("TypeI", 25, 2),
+        ("TypeII", 70, 100),
+    ):
+        problem = GAP_MEAN | {"kind": kind, "n": n, "kappa": kappa}
+        band, twenty = (measure(problem | {"task": t}) for t in ("band", "twenty_intervals"))
+        single = twenty["seconds"] / 20
+        row(
+            kind, n, kappa, f"{single:.3f} s", own_cells(band)[0], f"{band['seconds'] / single:.0f}"
+        )
+
+
+def main():
+    parts = {part.__name__: part for part in (type_two, many_samples, moments, bands)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, help="run one table")
+    parser.add_argument("--slow", action="store_true", help="run the peers at N = 300 too")
+    parser.add_argument(
+        "--cap", type=float, default=60, help="seconds for a peer; five times that at N = 300"
+    )
+    options = parser.parse_args()
+    for name, part in parts.items():
+        if options.only in (None, name):
+            part(options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,236 @@
+"""optimal_rule and worst_case_error: choices of weights, inputs, and what happens off the path."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from cases import CASES, arguments
+from numpy.polynomial import chebyshev
+from scipy import integrate
+from scipy.optimize import linprog
+
+import orec_core as orec
+from orec_core import Mean, Point, Polynomials, TypeI, TypeII, optimal_rule, worst_case_error
+from orec_core.cutting_planes import search, solvers
+
+X = np.array([-1, -0.8, -0.6, -0.4, 0.4, 0.6, 0.8, 1])
+MODEL = TypeII(Polynomials(6), 0.1, 2)
+CLASSICAL = orec.Approximable(Polynomials(5), 0.1)
+
+
+@pytest.mark.parametrize("noise", [None, orec.Noise(0.05)])
+@pytest.mark.parametrize("model", [CLASSICAL, TypeI(Polynomials(5), 0.1, 3), MODEL])
+def test_many_samples_share_the_weight(model, noise):
+    x = np.linspace(-1, 1, 1000)
+    rule = optimal_rule(model, x, Mean(), noise=noise)
+    n = model.space.n
+    exact = [0 if j % 2 else 1 / (1 - j * j) for j in range(n)]
+    shortest = np.linalg.lstsq(chebyshev.chebvander(x, n - 1).T, exact)[0]
+    assert rule.weights == pytest.approx(shortest, rel=1e-6)
+    vertex = optimal_rule(model, x, Mean(), noise=noise, sparse=True)
+    assert np.count_nonzero(vertex.weights) <= n
+    assert vertex.error == pytest.approx(rule.error, rel=1e-7)
+
+
+def test_least_norm_where_some_weights_must_vanish():
+    import cvxpy as cp
+
+    x, n = np.linspace(-1, 1, 34), 20
+    a = cp.Variable(len(x), nonneg=True)
+    exact = np.array([0 if j % 2 else 1 / (1 - j * j) for j in range(n)])
+    equations = [chebyshev.chebvander(x, n - 1).T @ a == exact]
+    cp.Problem(cp.Minimize(cp.norm(a)), equations).solve(solver="CLARABEL")
+    assert a.value.min() < 1e-6
+    rule = optimal_rule(orec.Approximable(Polynomials(n), 1), x, Mean())
+    assert rule.weights == pytest.approx(a.value, abs=1e-5)
+
+
+@pytest.mark.parametrize("noise", [None, *(orec.Noise(0.03, p) for p in (1, 2, 3, np.inf))])
+@pytest.mark.parametrize("quantity", [Mean(), Point(0)])
+@pytest.mark.parametrize(("kind", "n"), [(TypeI, 4), (TypeI, 13), (TypeII, 7), (TypeII, 14)])
+def test_symmetric_points_give_symmetric_weights(kind, n, quantity, noise):
+    weights = optimal_rule(kind(Polynomials(n), 0.05, 3), X, quantity, noise=noise).weights
+    assert weights == pytest.approx(weights[::-1], abs=1e-6)
+
+
+def test_repeated_points_share_their_weight():
+    once, twice = optimal_rule(MODEL, X, Mean()), optimal_rule(MODEL, [*X, *X], Mean())
+    assert twice.error == pytest.approx(once.error, rel=2e-7)
+    assert twice.weights == pytest.approx(np.tile(once.weights / 2, 2), abs=1e-6)
+
+
+def test_repeats_average_out_round_noise():
+    rule = optimal_rule(MODEL, [0.3] * 4, Point(0.3), noise=orec.Noise(0.1, 2))
+    assert rule.error == pytest.approx(0.1 / 2, rel=1e-7)
+
+
+@pytest.mark.parametrize("model", [CLASSICAL, MODEL, TypeI(Polynomials(20), 0.1, 1e6)])
+def test_an_observed_quantity_is_known(model):
+    rule = optimal_rule(model, X, Point(0.6))
+    assert (rule.error, rule.lower_bound) == (0, 0)
+    assert list(rule.weights) == [0, 0, 0, 0, 0, 1, 0, 0]
+    assert optimal_rule(model, X, Point(0.6), noise=orec.Noise(0.01)).error == pytest.approx(0.01)
+    bins = optimal_rule(model, [Mean(-1, 0.2), Mean(0.2, 1)], Mean())
+    assert bins.weights == pytest.approx([0.6, 0.4])
+    assert bins.error < 1e-9
+
+
+def test_points_that_differ_in_the_last_digit_are_not_the_same_point():
+    rule = optimal_rule(MODEL, [1e-30, 0.5], Point(2e-30), domain=(0, 1))
+    assert rule.error == pytest.approx(0.2)
+    assert rule.witness([1e-30, 2e-30]) == pytest.approx([0, 0.2])
+
+
+@pytest.mark.parametrize("noise", [None, orec.Noise(1, 1), orec.Noise(1, 2.5)])
+def test_no_observations(noise):
+    rule = optimal_rule(MODEL, [], orec.Integral(), noise=noise)
+    assert rule.error == pytest.approx(2 * 2.1)
+    assert rule([]) == 0
+    assert optimal_rule(TypeI(Polynomials(3), 0.1, 2), [], Point(0)).error == pytest.approx(2)
+    with pytest.raises(orec.UnboundedError):
+        optimal_rule(CLASSICAL, [], Mean(), noise=noise)
+
+
+@pytest.mark.parametrize("kind", [TypeI, TypeII])
+def test_infinite_kappa_is_the_classical_model(kind):
+    rule = optimal_rule(kind(Polynomials(5), 0.1, np.inf), X, Point(0.1))
+    assert rule.error == optimal_rule(CLASSICAL, X, Point(0.1)).error
+
+
+@pytest.mark.parametrize("wrap", [list, tuple, np.array, iter, lambda x: pd.Series(x, x[::-1])])
+def test_containers(wrap):
+    x, y = [9, 1, 4, 7, 2], [3, 1, 4, 1, 5]
+    rule = optimal_rule(MODEL, wrap(x), Mean(), domain=(0, 10))
+    ascending = optimal_rule(MODEL, np.sort(x) / 5 - 1, Mean())
+    assert rule.weights[np.argsort(x)] == pytest.approx(ascending.weights, abs=1e-4)
+    assert rule(pd.Series(y, x)) == pytest.approx(rule.weights @ y)
+    assert rule([y, y[::-1]]) == pytest.approx([rule(y), rule(y[::-1])])
+
+
+def test_witness_keeps_the_shape_of_its_argument():
+    witness = optimal_rule(MODEL, X, Point(0.1)).witness
+    assert isinstance(witness(0.1), float)
+    assert witness(np.zeros((2, 3))).shape == (2, 3)
+    assert witness([]).shape == (0,)
+
+
+@pytest.mark.parametrize("kind", [TypeI, TypeII])
+def test_center_shifts_the_problem(kind):
+    plain = optimal_rule(kind(Polynomials(12), 1, 25), X, orec.Integral())
+    model = kind(Polynomials(12), 1, 25, center=55)
+    rule, y = optimal_rule(model, X, orec.Integral()), 10 * np.sin(X)
+    assert rule.error == pytest.approx(plain.error)
+    assert abs(rule.offset) > 1
+    assert rule(55 + y) == pytest.approx(110 + plain(y))
+    assert rule.witness(X) == pytest.approx(np.full(8, 55))
+    scored = worst_case_error(model, X, orec.Integral(), rule.weights)
+    assert scored == pytest.approx(rule.error, rel=2e-7)
+
+
+def on_a_grid(model, x, weights):
+    """The worst case for the mean, over functions on a fine grid: a linear program of its own."""
+    t = np.append(np.linspace(-1, 1, 1201), x)
+    q = np.append(integrate.simpson(np.eye(1201), x=t[:1201]) / 2, -weights)
+    rows, unit = chebyshev.chebvander(t, model.space.n - 1), np.eye(len(t))
+    bounded = np.hstack([0 * rows, unit] if isinstance(model, TypeI) else [rows, 0 * unit])
+    system = np.vstack([np.hstack([rows, -unit]), bounded])
+    radii = np.repeat([model.eps, model.kappa], len(t))
+    cost = np.append(np.zeros(model.space.n), -q)
+    return -linprog(cost, np.vstack([system, -system]), np.tile(radii, 2), bounds=(None, None)).fun
+
+
+@pytest.mark.parametrize("kind", [TypeI, TypeII])
+@pytest.mark.parametrize("quadrature", [integrate.trapezoid, integrate.simpson])
+def test_scoring_agrees_with_a_fine_grid(kind, quadrature):
+    model, x = kind(Polynomials(9), 0.1, 1), np.linspace(-1, 1, 7)
+    weights = quadrature(np.eye(7), x=x) / 2
+    scored = worst_case_error(model, x, Mean(), weights)
+    assert scored == pytest.approx(on_a_grid(model, x, weights), rel=1e-4)
+    assert scored > optimal_rule(model, x, Mean()).error
+    noisy = worst_case_error(model, x, Mean(), weights, noise=orec.Noise(0.3, 3))
+    assert noisy == pytest.approx(scored + 0.3 * np.linalg.norm(weights, 1.5))
+
+
+def test_scoring_in_the_classical_model_needs_exact_weights():
+    x = np.linspace(-1, 1, 101)
+    simpson = integrate.simpson(np.eye(101), x=x) / 2
+    cubics = orec.Approximable(Polynomials(4), 0.1)
+    assert worst_case_error(cubics, x, Mean(), simpson) == pytest.approx(0.2)
+    with pytest.raises(orec.UnboundedError, match="weights do not give the quantity exactly"):
+        worst_case_error(CLASSICAL, x, Mean(), simpson)
+
+
+def test_unbounded_says_why_and_what_to_use():
+    with pytest.raises(orec.UnboundedError, match=r"observations do not see.*TypeI or TypeII"):
+        optimal_rule(orec.Approximable(Polynomials(9), 0.1), X, Mean())
+
+
+def test_an_unreachable_tolerance_warns_at_the_callers_line_and_stays_valid():
+    with pytest.warns(orec.ToleranceWarning, match="valid but not tight") as caught:
+        rule = optimal_rule(*arguments("small_mean_type1")[0], tol=1e-15)
+    assert caught[0].filename == __file__
+    assert rule.error == pytest.approx(CASES["small_mean_type1"]["error"], rel=1e-8)
+
+
+def test_a_huge_kappa_pays_for_the_rounding_of_the_weights():
+    with pytest.warns(orec.ToleranceWarning):
+        rule = optimal_rule(TypeII(Polynomials(5), 0.1, 1e14), X, Mean())
+    assert rule.lower_bound <= optimal_rule(CLASSICAL, X, Mean()).error < rule.error
+
+
+@pytest.mark.parametrize("name", ["small_mean_type1", "noise_p2_type2", "bin_means_type2"])
+@pytest.mark.parametrize("size", [1e-5, 0.3])
+@pytest.mark.filterwarnings("ignore::orec_core.ToleranceWarning")
+def test_the_bracket_survives_solvers_that_lie(monkeypatch, name, size):
+    rng = np.random.default_rng(0)
+
+    def lying(solve):
+        def spoiled(*args):
+            x, multipliers, is_vertex = solve(*args)
+            x, multipliers = (v * (1 + size * rng.normal(size=len(v))) for v in (x, multipliers))
+            return solvers.Solution(x, multipliers, is_vertex)
+
+        return spoiled
+
+    monkeypatch.setattr(solvers.Simplex, "maximise", lying(solvers.Simplex.maximise))
+    monkeypatch.setattr(search, "interior_point", lying(search.interior_point))
+    monkeypatch.setattr(search, "PATIENCE", 2)
+    problem, options = arguments(name)
+    rule = optimal_rule(*problem, **options)
+    monkeypatch.undo()
+    truth = CASES[name]["error"]
+    assert rule.lower_bound <= truth * (1 + 1e-8)
+    assert worst_case_error(*problem, rule.weights, **options) <= rule.error * (1 + 1e-7)
+
+
+def test_with_no_solver_at_all_the_bound_remains(monkeypatch):
+    monkeypatch.setattr(solvers.Simplex, "maximise", lambda *_: None)
+    monkeypatch.setattr(search, "interior_point", lambda *_: None)
+    with pytest.warns(orec.ToleranceWarning):
+        rule = optimal_rule(MODEL, X, Mean())
+    assert (rule.lower_bound, rule.error) == pytest.approx((0, 2.1))
+    assert not rule.weights.any()
+    with pytest.raises(orec.UnboundedError):
+        optimal_rule(CLASSICAL, X, Mean())
+
+
+def test_a_rule_prints_briefly():
+    rule = optimal_rule(CLASSICAL, np.linspace(-1, 1, 1000), Mean())
+    assert repr(rule).splitlines() == [
+        "Rule",
+        "  worst-case error   0.2",
+        "  lower bound        0.2",
+        "  observations used  1000 of 1000",
+    ]
+    assert rule._repr_html_().count("<tr>") == 3
+
+
+def test_importing_and_solving_load_no_heavy_package():
+    program = (
+        "import sys, orec_core as orec;"
+        "orec.optimal_rule(orec.TypeII(orec.Polynomials(60), 1, 9), [0, 1], orec.Mean());"
+        "print({'cvxpy', 'matplotlib', 'IPython', 'pandas', 'nbformat'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
