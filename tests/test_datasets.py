@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from cases import CASES
 
-from orec_core.lab.datasets import dataset_path
+from orec_core.lab.datasets import dataset_path, gap_points
 from orec_core.lab.samples import read_samples
 
 
@@ -27,3 +28,8 @@ def test_seattle_gaps_is_weekly_less_ten_summer_weeks():
 def test_an_unknown_name_lists_the_data_sets():
     with pytest.raises(ValueError, match=r"name='seattle'.*elnino_monthly, seattle_daily"):
         dataset_path("seattle")
+
+
+def test_gap_points_are_those_of_the_reference_cases():
+    assert list(gap_points(50)) == CASES["gap_mean_type1"]["observations"]
+    assert len(gap_points(7, seed=1)) == 7

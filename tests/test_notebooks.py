@@ -1,0 +1,128 @@
+"""The course: its form, other parameters, the folded solutions, and the checks on its outputs."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import papermill
+import pytest
+
+from orec_core.lab.notebook import RESULTS_KEY
+
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = {path.name[:2]: path for path in sorted((ROOT / "notebooks").glob("*.ipynb"))}
+SOLUTION = re.compile(r"<summary>Solution</summary>.*?```python\n(.*?)```", re.DOTALL)
+
+# Strings, as papermill's command line would inject them.
+OTHER_PARAMETERS = {
+    "00": {"n": 14, "eps": "1e-1", "kappa": 1},
+    "01": {"m": 14, "eps": 1},
+    "02": {"n": 11, "seed": 5},
+    "03": {"m": 12, "n": 9, "eps": "1e-2", "kappa": 1, "seed": 3},
+    "04": {"m": 14, "n": 18, "kappa": 2, "x0": -0.1, "levels": "[20, 40, 90]", "seed": 1},
+    "05": {"m": 9, "n": 7, "kappa": 1, "x0": 0.05, "sizes": "15,40", "seed": 2},
+    "06": {"m": 6, "rate": 0.8, "seed": 4},
+    "07": {"m": 18, "n": 5, "kappa": 10, "level": "1e-2", "seed": 2},
+    "08": {"m": 30, "eps": 0.5, "kappa": 20, "seed": 1},
+    "09": {"n": 5, "eps": 0.05, "kappa": 3, "seed": 6},
+    "10": {"harmonics": 3, "safety": 1.2, "hidden_months": "[1, 2]"},
+    "11": {
+        "space": "trigonometric",
+        "n": 5,
+        "kappa": "inf",
+        "quantity": "point",
+        "at": "2010-07-15",
+    },
+    "12": {"sizes": "4,20", "radii": "5e-2"},
+}
+
+
+def read(key):
+    return nbformat.read(NOTEBOOKS[key], as_version=4)
+
+
+def solutions(notebook):
+    texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    return [code for text in texts for code in SOLUTION.findall(text)]
+
+
+def check_executed(notebook):
+    """nbval passes over a cell that has no execution count, so those must not be stored."""
+    counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    assert counts == list(range(1, len(counts) + 1)), "run `make notebooks`"
+
+
+def run(notebook, folder, parameters):
+    """Execute in an empty folder, and return the recorded results."""
+    nbformat.write(notebook, folder / "in.ipynb")
+    done = papermill.execute_notebook(
+        folder / "in.ipynb", folder / "out.ipynb", parameters, progress_bar=False, cwd=folder
+    )
+    outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
+    assert not [output.text for output in outputs if "Warning" in output.get("text", "")]
+    stored = (output.get("metadata", {}).get(RESULTS_KEY, "{}") for output in outputs)
+    return {name: value for text in stored for name, value in json.loads(text).items()}
+
+
+@pytest.mark.parametrize("key", NOTEBOOKS)
+def test_form(key):
+    notebook = read(key)
+    check_executed(notebook)
+    assert re.match(r"# \d+\. .*\n\n\*\*.*\?\*\*", notebook.cells[0].source)
+    tags = [tag for cell in notebook.cells for tag in cell.metadata.get("tags", [])]
+    assert tags == ["parameters"]  # and none that would exempt a cell from nbval
+    defaults = next(cell.source for cell in notebook.cells if cell.metadata.get("tags"))
+    known = papermill.inspect_notebook(str(NOTEBOOKS[key]))
+    assert list(known) == re.findall(r"^(\w+) =", defaults, re.MULTILINE)
+    assert set(OTHER_PARAMETERS[key]) <= set(known)
+    assert len(solutions(notebook)) in (2, 3)
+    text = NOTEBOOKS[key].read_text()
+    assert len(text) < 400_000
+    assert not re.search(r'NBVAL_|"stderr"|site-packages', text)
+    for target in re.findall(r"\]\((\w+\.ipynb)\)", text):
+        assert (ROOT / "notebooks" / target).exists()
+
+
+def test_an_unexecuted_cell_is_refused():
+    notebook = read("00")
+    notebook.cells.append(nbformat.v4.new_code_cell("print(1)"))
+    with pytest.raises(AssertionError, match="make notebooks"):
+        check_executed(notebook)
+
+
+def test_nbval_notices_a_changed_number(tmp_path):
+    text = NOTEBOOKS["00"].read_text()
+    changed, count = re.subn(r"(estimate = 0\.\d*)(\d)", lambda m: f"{m[1]}{9 - int(m[2])}", text)
+    assert count == 1
+    (tmp_path / "copy.ipynb").write_text(changed)
+    command = [sys.executable, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", "copy.ipynb"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert re.search(r"\b1 failed, \d+ passed", done.stdout)
+
+
+def test_the_figures_are_those_of_the_notebooks():
+    names = re.findall(r'plots.show\(\\"(\w+)', "".join(p.read_text() for p in NOTEBOOKS.values()))
+    expected = sorted(f"{name}.{suffix}" for name in names for suffix in ("pdf", "png"))
+    assert sorted(path.name for path in (ROOT / "figures").iterdir()) == expected
+
+
+@pytest.mark.parametrize("key", NOTEBOOKS)
+def test_other_parameters_and_the_solutions(key, tmp_path):
+    notebook, parameters = read(key), OTHER_PARAMETERS[key]
+    notebook.cells += map(nbformat.v4.new_code_cell, solutions(notebook))
+    assert run(notebook, tmp_path, parameters)
+
+
+def test_your_own_file_with_numbers(tmp_path):
+    x = np.linspace(0, 10, 21)
+    rows = [f"{depth};{3 + 2 * depth};7".replace(".", ",") for depth in x]
+    (tmp_path / "my.csv").write_text("\n".join(["depth;load;other", *rows]), encoding="utf-16")
+    parameters = {"data": "my.csv", "x_column": "depth", "y_column": "load", "model": "TypeII"}
+    parameters |= {"space": "splines", "n": 6, "eps": "1e-1", "quantity": "integral", "b": 5}
+    results = run(read("11"), tmp_path, parameters)
+    assert results["estimate"] == pytest.approx(3 * 5 + 5**2)
+    assert results["error"] == pytest.approx(2 * 0.1 * 5)
