@@ -4,26 +4,16 @@ import json
 import resource
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 
-CASES = Path(__file__).parents[1] / "tests" / "data" / "reference_cases.json"
+import orec_core as orec
+from orec_core.lab.datasets import gap_points
+
 REPEAT_FOR_SECONDS = 3
 
 
-def points(layout, m):
-    """Equispaced points, or m of the reference cases' random points, which avoid the middle of [-1, 1]."""
-    if layout == "equispaced":
-        return np.linspace(-1, 1, m)
-    cases = {case["name"]: case for case in json.loads(CASES.read_text())}
-    x = np.array(cases["gap_mean_type2" if m <= 50 else "large_mean_type2"]["observations"])
-    return x[:: len(x) // m]
-
-
 def ours(task, x, x0, n, eps, kappa, N=None, kind="TypeII"):
-    import orec_core as orec
-
     model = getattr(orec, kind)(orec.Polynomials(n), eps, kappa)
     quantity = orec.Mean() if x0 is None else orec.Point(x0)
     y, at = 0.8 * np.sin(3 * x) + 0.04 * np.cos(40 * x), np.linspace(-1, 1, 200)
@@ -57,7 +47,8 @@ def theirs(solver, options, x, x0, n, eps, kappa, N=None, kind="TypeII"):
 
 def main():
     request = json.loads(sys.argv[1])
-    x = points(request.pop("layout"), request.pop("m"))
+    m = request.pop("m")
+    x = gap_points(m) if request.pop("layout") == "gap" else np.linspace(-1, 1, m)
     solve = (ours if "task" in request else theirs)(x=x, **request)
     times = []
     while sum(times) < REPEAT_FOR_SECONDS and len(times) < 5:

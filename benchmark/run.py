@@ -86,12 +86,22 @@ def type_two(options):
 
 
 def many_samples(options):
-    table("Mean, n = 20", "model", "m = 2,000", "m = 20,000", "memory", "bracket", "growth")
-    for kind in ("TypeI", "TypeII"):
+    table(
+        "Equispaced points, n = 20",
+        "model",
+        "quantity",
+        "m = 2,000",
+        "m = 20,000",
+        "memory",
+        "bracket",
+        "growth",
+    )
+    for kind, x0 in (("TypeI", None), ("TypeII", None), ("TypeII", 0.1)):
         problem = GAP_MEAN | {"task": "optimal_rule", "layout": "equispaced", "n": 20, "kind": kind}
-        few, many = (measure(problem | {"m": m}) for m in (2000, 20_000))
+        few, many = (measure(problem | {"m": m, "x0": x0}) for m in (2000, 20_000))
         growth = f"{many['seconds'] / few['seconds']:.1f}×"
-        row(kind, own_cells(few)[0], *own_cells(many), f"{many['bracket']:.0e}", growth)
+        name = "mean" if x0 is None else "point"
+        row(kind, name, own_cells(few)[0], *own_cells(many), f"{many['bracket']:.0e}", growth)
 
 
 def moments(options):

@@ -12,6 +12,7 @@ Type II (Theorem 1) is `[Near(V, eps, kappa)]`, and type I (Theorem 3) is
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
@@ -150,7 +151,7 @@ def optimal_rule(
     zero = 1e-9 * min(part.eps * part.dual_norm(Q) for part in parts)
     warn_if_wide((error - lower) / error if error > zero else 0, tol, "The rule's error")
     a.flags.writeable = False
-    return Rule(a, 0.0, error, lower, lambda index: f[np.asarray(index)])
+    return Rule(a, 0.0, error, lower, partial(np.take, f))
 
 
 def _solve(

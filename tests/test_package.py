@@ -55,7 +55,7 @@ LAYERS = [
     {"errors", "machinery"},
     {"words", "problem", "toeplitz"},
     {"cutting_planes", "interior_point"},
-    {"intake", "reporting", "cvxpy_backend", "consistency", "programs"},
+    {"collection", "intake", "reporting", "cvxpy_backend", "consistency", "programs"},
     {"hints", "rules", "local", "finite"},
     {"lab"},
 ]

@@ -101,7 +101,7 @@ def rising(problem, levels):
 def test_levels_rise_where_the_moment_matrix_is_singular(name):
     problem = arguments(name)[0]
     n = problem[0].space.n
-    levels = sorted({N for N in (n, 30, 49, 50, 51, 52, 60, 61, 70, 71, 80) if N >= n})
+    levels = sorted({N for N in (n, 30, 49, 50, 51, 52, 60, 61, 70, 71, 80) if n <= N})
     values = rising(problem, levels)
     assert [value == 0 for value in values] == [N <= 50 for N in levels]
 

@@ -1,5 +1,6 @@
 """optimal_rule and worst_case_error: choices of weights, inputs, and what happens off the path."""
 
+import pickle
 import subprocess
 import sys
 
@@ -214,6 +215,17 @@ def test_with_no_solver_at_all_the_bound_remains(monkeypatch):
     assert not rule.weights.any()
     with pytest.raises(orec.UnboundedError):
         optimal_rule(CLASSICAL, X, Mean())
+
+
+@pytest.mark.parametrize("space", [Polynomials(3), orec.Trigonometric(1), orec.Splines([0])])
+def test_a_rule_can_be_pickled(space):
+    rule = optimal_rule(orec.Approximable(space, 0.1), X, Point(0.1))
+    assert pickle.loads(pickle.dumps(rule)).witness(0.1) == pytest.approx(rule.lower_bound)
+
+
+def test_a_budget_of_noise_is_spread_over_many_samples():
+    rule = optimal_rule(MODEL, np.linspace(-1, 1, 1200), Mean(), noise=orec.Noise(0.5, 1))
+    assert rule.error == pytest.approx(0.2 + 0.5 / 1200, rel=1e-5)
 
 
 def test_a_rule_prints_briefly():

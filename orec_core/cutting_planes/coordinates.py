@@ -13,6 +13,7 @@ from .cuts import limit_rows, starting_grid
 # believed only if every visible direction is above the second.
 INVISIBLE = 1e-12
 PLAINLY_VISIBLE = 1e-8
+CANCELLATION = 1e4  # products that lose more than this factor are taken in extended precision
 
 WAY_OUT = "Use a smaller space, more observations, or a bounded model: TypeI or TypeII."
 
@@ -50,11 +51,13 @@ class Coordinates:
             misfit = system[:, -1] - system[:, :-1] @ self.center
             self.center += self.axes @ (left.T @ misfit.astype(float))
 
-        # Row i of fits[k] gives ℓ_i(v_k) - t y_i from (z, t). It cancels, hence the precision.
+        # Row i of fits[k] gives ℓ_i(v_k) - t y_i from (z, t).
         self.frame = np.column_stack([self.axes, self.center])
-        fits = np.stack([seen[:, span] @ self.frame[span] for span in belief.columns])
-        fits[:, :, -1] -= problem.y
-        self.fits = fits.astype(float)
+        cancels = self.longest_axis > CANCELLATION * belief.eps[0]
+        rows = seen if cancels else seen.astype(float)  # doubles are far quicker
+        along = np.stack([rows[:, span] @ self.axes[span] for span in belief.columns])
+        misfit = belief.by_part(seen, self.center).T - problem.y
+        self.fits = np.dstack([along, misfit]).astype(float)
 
 
 def _ellipsoid(system: Array, bounded: bool) -> tuple[Array, Array, Array]:

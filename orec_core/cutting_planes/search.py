@@ -14,7 +14,7 @@ from .coordinates import Coordinates
 from .cuts import Cuts, starting_grid
 from .goal import Goal
 from .relaxation import Relaxation
-from .solvers import Simplex, Solution, interior_point
+from .solvers import MAX_PIVOTED_EQUATIONS, Simplex, Solution, interior_point
 from .witness import Witness
 
 MAX_ROUNDS = 80
@@ -23,7 +23,6 @@ MAX_IDLE = 3  # rounds for which a slack cut is kept
 MAX_CELLS_ADDED = 10_000
 GOALS_AT_ONCE = 25  # a program holds the sites of this many wanted functionals
 MARGIN = 0.04  # more than a function can overstep between the points of a fine grid
-DEBUG = False
 
 
 class Hint(NamedTuple):
@@ -59,8 +58,11 @@ class Search:
         if guides is None:
             guides = hint.witness.guides() if hint else np.zeros(problem.sites.places, int)
         self.relaxation = Relaxation(problem, coordinates, cuts, guides, bounds, self.window)
-        self.simplex = None if self.relaxation.program.ball else Simplex(self.relaxation.program)
+        program = self.relaxation.program
+        crowded = problem.belief.p == 1 and len(problem.observed) > MAX_PIVOTED_EQUATIONS
+        self.simplex = None if program.ball or crowded else Simplex(program)
         self.last_witness = hint.witness if hint else None
+        self.multipliers = np.empty(0)  # of the last round
         self.last_was_capped = self.has_fine_grid = False
 
     def maximise(self, goal: Goal, enough: float = math.inf, rounds: int = MAX_ROUNDS) -> Bracket:
@@ -79,20 +81,6 @@ class Search:
                 self.idle = np.minimum(self.idle, 1)  # dropping cuts now could lead in a circle
             gaps.append(bracket.gap)
             upper = bracket.upper
-            if DEBUG:
-                print(
-                    goal,
-                    len(gaps) - 1,
-                    self.relaxation.program.matrix.shape,
-                    self.simplex and self.simplex.highs.getInfo().simplex_iteration_count,
-                    bracket.upper,
-                    f"{bracket.gap:.1e} {bracket.certificate.leftover:.0e}",
-                    [
-                        f"{w.envelopes.inflation - 1:.1e} {w.inflation - 1:.1e}"
-                        for w in [witness]
-                        if w
-                    ],
-                )
             stuck = len(gaps) > PATIENCE + 1 and gaps[-1] > 0.7 * gaps[-1 - PATIENCE]
             if gaps[-1] <= self.aim or bracket.lower >= enough or stuck:
                 break
@@ -167,11 +155,8 @@ class Search:
             if not (solution := self._solve(bracket.goal, False, widths)):
                 return
             witness = self._realise(bracket, solution)
-            if DEBUG:
-                print("cap", margin, bracket.gap, witness.inflation - 1)
-            if bracket.gap <= self.aim or witness.favour(bracket.goal) < bracket.cap * (
-                1 - self.aim
-            ):
+            falls_short = witness.favour(bracket.goal) < bracket.cap * (1 - self.aim)
+            if bracket.gap <= self.aim or falls_short:
                 return
             self.idle = np.minimum(self.idle, MAX_IDLE - 1)
             fresh = refinement.new_cuts(witness, cuts, self.aim / 4, mirrored=False)

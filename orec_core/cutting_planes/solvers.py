@@ -11,14 +11,19 @@ from ..machinery.arrays import Array
 
 HIGHS_OPTIONS = {
     "output_flag": False,
-    "solver": "simplex",
     "presolve": "off",
     "simplex_scale_strategy": 0,  # the program comes scaled
-    "simplex_dual_edge_weight_strategy": 1,  # Devex: exact weights cost a solve for each row
+    "simplex_dual_edge_weight_strategy": 0,  # with scaled rows, Dantzig's rule does as well
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # undoing it costs a pivot for each sample
+    "ipm_optimality_tolerance": 1e-11,
+    "ipm_iteration_limit": 200,
+    "run_crossover": "off",
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
+# HiGHS spends a pivot on each equation, in both of its methods.
+MAX_PIVOTED_EQUATIONS = 1000
 CLARABEL_OPTIONS = {
     "verbose": False,
     "max_threads": 1,
@@ -56,12 +61,10 @@ def _checked(status: highspy.HighsStatus, action: str) -> None:
         raise RuntimeError(f"HiGHS refused to {action}")
 
 
-class Simplex:
-    """The simplex method, carrying its basis from one program or objective to the next."""
-
-    def __init__(self, program: Program) -> None:
+class _Highs:
+    def __init__(self, program: Program, method: str) -> None:
         self.highs = highspy.Highs()
-        for name, value in HIGHS_OPTIONS.items():
+        for name, value in (HIGHS_OPTIONS | {"solver": method}).items():
             _checked(self.highs.setOptionValue(name, value), f"set {name}")
         self._pass(program)
 
@@ -77,6 +80,23 @@ class Simplex:
         _checked(status, "take the program")
         limit = 1000 + 20 * (rows + columns)  # it can cycle at these tolerances
         _checked(self.highs.setOptionValue("simplex_iteration_limit", limit), "set its limit")
+
+    def run(self, cost: Array) -> tuple[Array, Array] | None:
+        """A point and its multipliers, optimal or not."""
+        every = np.arange(len(cost), dtype=np.int32)
+        _checked(self.highs.changeColsCost(len(cost), every, cost), "take the objective")
+        failed, found = self.highs.run() == highspy.HighsStatus.kError, self.highs.getSolution()
+        if failed or not (found.value_valid and found.dual_valid):
+            return None
+        x, multipliers = np.array(found.col_value), np.array(found.row_dual)
+        return (x, multipliers) if np.isfinite(x.sum() + multipliers.sum()) else None
+
+
+class Simplex(_Highs):
+    """The simplex method, carrying its basis from one program or objective to the next."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(program, "simplex")
 
     def load(self, program: Program, old_rows: Array, old_columns: Array) -> None:
         """Move to a new program. Rows and columns keep the status of their forerunners, if any."""
@@ -98,13 +118,10 @@ class Simplex:
             widths = self.widths if widths is None else widths
             rows = np.arange(len(widths), dtype=np.int32)
             _checked(self.highs.changeRowsBounds(len(rows), rows, -widths, widths), "take bounds")
-        every = np.arange(len(cost), dtype=np.int32)
-        _checked(self.highs.changeColsCost(len(cost), every, cost), "take the objective")
         for _ in range(2):
-            ran = self.highs.run() != highspy.HighsStatus.kError
-            if ran and self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                found = self.highs.getSolution()
-                return Solution(np.array(found.col_value), np.array(found.row_dual), True)
+            found = self.run(cost)
+            if found and self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                return Solution(*found, is_vertex=True)
             _checked(self.highs.clearSolver(), "drop its basis")
         return None
 
@@ -130,7 +147,16 @@ def conic(
 
 
 def interior_point(program: Program, cost: Array) -> Solution | None:
-    """Solve with Clarabel. Among many optimal points it finds a central one."""
+    """Among many optimal points, a central one."""
+    suits_highs = not program.ball and np.sum(program.widths == 0) <= MAX_PIVOTED_EQUATIONS
+    if suits_highs and (found := _Highs(program, "ipx").run(cost)):
+        x = np.clip(found[0], program.lower, program.upper)
+        if np.all(np.abs(program.matrix @ x) <= program.widths + 1e-8):
+            return Solution(x, found[1], is_vertex=False)
+    return _cone_program(program, cost)
+
+
+def _cone_program(program: Program, cost: Array) -> Solution | None:
     matrix, widths, lower, upper, ball = program
     size = len(cost)
     unit = sparse.eye_array(size, format="csr")

@@ -112,7 +112,7 @@ def witness(
     title: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """A rule's worst case on [-1, 1], with its values at the observations `x` and the point `at`."""
+    """A rule's worst case on [-1, 1], with its values at the observations `x` and at `at`."""
     ax = _axes(ax, "$t$", "$f(t)$", title)
     t = np.setdiff1d(np.cos(np.pi * (np.arange(1500) + 0.5) / 1500), x)
     ax.plot(t, rule.witness(t), color="C0", linewidth=1.2, label="witness $f$")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def chebyshev_basis(size: int) -> Basis:
     """T_0, ..., T_{size-1}. Size 0 gives the space {0}."""
     return Basis(
         size,
-        lambda t: vandermonde(t, size),
+        partial(vandermonde, size=size),
         Mesh.for_degree(max(size - 1, 1)),
         extreme_points(2 * size + 1) if size else np.empty(0),
         (size**2 / 2 + 8) * WIDE_ROUNDING,
@@ -41,20 +41,21 @@ def chebyshev_basis(size: int) -> Basis:
     )
 
 
+def _waves(t: Array, size: int, half_angle: float) -> Array:
+    half = np.asarray(t, WIDE) * half_angle / 2
+    rows = vandermonde(np.sin(half) / np.sin(WIDE(min(half_angle, math.pi)) / 2), size)
+    rows[..., 1::2] *= np.cos(half)[..., None]
+    return rows
+
+
 def trigonometric_basis(degree: int, half_angle: float) -> Basis:
     """Trigonometric polynomials in the angle `half_angle * t`.
 
     Sines and cosines are nearly dependent on a short arc. Chebyshev polynomials in the
-    stretched variable s below span the same space, and are not.
+    stretched sine of half the angle span the same space, and are not.
     """
     size = 2 * degree + 1
-
-    def values(t: Array) -> Array:
-        half = np.asarray(t, WIDE) * half_angle / 2
-        rows = vandermonde(np.sin(half) / np.sin(WIDE(min(half_angle, math.pi)) / 2), size)
-        rows[..., 1::2] *= np.cos(half)[..., None]
-        return rows
-
+    values = partial(_waves, size=size, half_angle=half_angle)
     bandwidth = math.ceil(degree * (2 + half_angle))
     # The period itself is known to a double's precision only.
     rounding = size**2 * WIDE_ROUNDING + (1 + degree * half_angle) * math.sqrt(size) * ROUNDING
@@ -64,24 +65,32 @@ def trigonometric_basis(degree: int, half_angle: float) -> Basis:
     return Basis(size, values, Mesh.for_degree(bandwidth + 24 if degree else 1), grid, rounding)
 
 
-def spline_basis(knots: Array, degree: int) -> Basis:
-    """B-splines with simple interior knots."""
+def _b_splines(t: Array, knots: Array, degree: int) -> Array:
     from scipy.interpolate import BSpline  # slow to import, and seldom needed
 
+    if not len(t):
+        return np.empty((0, len(knots) - degree - 1), WIDE)
+    inside = np.clip(np.asarray(t, float), -1, 1)
+    return BSpline.design_matrix(inside, knots, degree).toarray().astype(WIDE)
+
+
+def spline_basis(knots: Array, degree: int) -> Basis:
+    """B-splines with simple interior knots."""
     edges = np.concatenate([[-1.0], np.asarray(knots, float), [1.0]])
-    padded = np.pad(edges, degree, mode="edge")
     size = len(knots) + degree + 1
-
-    def values(t: Array) -> Array:
-        if not len(t):
-            return np.empty((0, size), WIDE)
-        inside = np.clip(np.asarray(t, float), -1, 1)
-        return BSpline.design_matrix(inside, padded, degree).toarray().astype(WIDE)
-
+    values = partial(_b_splines, knots=np.pad(edges, degree, mode="edge"), degree=degree)
     mesh = Mesh(edges, degree)
     grid = np.unique(mesh.spread(extreme_points(degree + 2)).astype(float))
     # Points and knots are rounded to doubles, and a B-spline's slope is about degree/gap.
     return Basis(size, values, mesh, grid, ROUNDING * degree * (2 + 1 / np.diff(edges).min()))
+
+
+def _products(t: Array, points: Array, heights: Array | float = 1) -> Array:
+    """Entry [i, j] is the product of 2 (t_i - point_k) over k ≠ j, divided by heights[j]."""
+    gaps = 2 * (np.asarray(t, WIDE)[:, None] - points)
+    padded = np.pad(gaps, [(0, 0), (1, 1)], constant_values=1)
+    before, after = np.cumprod(padded, axis=1), np.cumprod(padded[:, ::-1], axis=1)[:, ::-1]
+    return before[:, :-2] * after[:, 2:] / heights
 
 
 def lagrange_basis(size: int, candidates: list[Array]) -> Basis:
@@ -98,14 +107,6 @@ def lagrange_basis(size: int, candidates: list[Array]) -> Basis:
             with np.errstate(divide="ignore"):
                 distance += np.log(np.abs(pool - chosen[-1]).astype(float))
     points = np.array(chosen, WIDE)
-
-    def products(t: Array) -> Array:
-        """Entry [i, j] is the product of 2 (t_i - point_k) over k ≠ j."""
-        gaps = 2 * (np.asarray(t, WIDE)[:, None] - points)
-        padded = np.pad(gaps, [(0, 0), (1, 1)], constant_values=1)
-        before, after = np.cumprod(padded, axis=1), np.cumprod(padded[:, ::-1], axis=1)[:, ::-1]
-        return before[:, :-2] * after[:, 2:]
-
-    heights = np.diag(products(points))
+    values = partial(_products, points=points, heights=np.diag(_products(points, points)))
     mesh = Mesh(np.array([-1.0, 1.0]), size - 1)
-    return Basis(size, lambda t: products(t) / heights, mesh, points, 8 * size * WIDE_ROUNDING)
+    return Basis(size, values, mesh, points, 8 * size * WIDE_ROUNDING)

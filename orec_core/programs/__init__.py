@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..collection import MAX_ENTRIES
 from ..cutting_planes.coordinates import Coordinates
-from ..intake import MAX_ENTRIES, Setting, admit, with_fitted_basis
+from ..intake import Setting, admit, with_fitted_basis
 from ..machinery import chebyshev
 from ..machinery.arrays import Array
 from ..machinery.threads import one_blas_thread
