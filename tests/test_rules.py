@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -154,6 +155,11 @@ def test_scoring_agrees_with_a_fine_grid(kind, quadrature):
     assert noisy == pytest.approx(scored + 0.3 * np.linalg.norm(weights, 1.5))
 
 
+def test_scoring_where_every_weighted_point_can_be_at_the_bound():
+    scored = worst_case_error(TypeII(Polynomials(40), 0.1, 9), X, Point(0.1), np.full(8, 1 / 8))
+    assert scored == pytest.approx(2 * 9.1, rel=1e-7)
+
+
 def test_scoring_in_the_classical_model_needs_exact_weights():
     x = np.linspace(-1, 1, 101)
     simpson = integrate.simpson(np.eye(101), x=x) / 2
@@ -173,6 +179,31 @@ def test_an_unreachable_tolerance_warns_at_the_callers_line_and_stays_valid():
         rule = optimal_rule(*arguments("small_mean_type1")[0], tol=1e-15)
     assert caught[0].filename == __file__
     assert rule.error == pytest.approx(CASES["small_mean_type1"]["error"], rel=1e-8)
+
+
+def exact_residuals(x, weights, n):
+    """Mean(T_j) - Σ a_i T_j(x_i), in rational arithmetic."""
+    x, weights = (np.array([Fraction(value) for value in side]) for side in (x, weights))
+    rows = [x**0, x]
+    while len(rows) < n:
+        rows.append(2 * x * rows[-1] - rows[-2])
+    return [(0 if j % 2 else Fraction(1, 1 - j * j)) - rows[j] @ weights for j in range(n)]
+
+
+@pytest.mark.parametrize("kappa", [1e4, 1e9, 1e13])
+@pytest.mark.filterwarnings("ignore::orec_core.ToleranceWarning")
+def test_the_error_covers_the_stored_weights_in_exact_arithmetic(kappa):
+    x = np.random.default_rng(0).uniform(-1, 1, 25)
+    rule = optimal_rule(TypeII(Polynomials(12), 1, kappa), x, Mean())
+    norm = 1 + sum(abs(Fraction(weight)) for weight in rule.weights)
+    assert norm + int(kappa) * max(map(abs, exact_residuals(x, rule.weights, 12))) <= rule.error
+
+
+@pytest.mark.parametrize(("m", "n"), [(25, 12), (128, 70), (40, 40)])
+def test_classical_weights_are_exact_to_rounding(m, n):
+    x = np.linspace(-1, 1, m)
+    weights = optimal_rule(orec.Approximable(Polynomials(n), 1), x, Mean()).weights
+    assert max(map(abs, exact_residuals(x, weights, n))) < 1e-15 * np.abs(weights).sum()
 
 
 def test_a_huge_kappa_pays_for_the_rounding_of_the_weights():

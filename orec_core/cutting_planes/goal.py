@@ -19,13 +19,15 @@ class Goal(NamedTuple):
             return np.zeros(len(problem.sites), WIDE)
         return self.sign * problem.wanted.row(self.row)
 
-    def atom(self, problem: Problem) -> float | None:
-        """The point, if the goal is a point value."""
+    def atoms(self, problem: Problem) -> Array | None:
+        """The points, if the goal combines no more point values than the v_k can set freely."""
         if self.row is None:
             return None
         support = problem.wanted.sites_of(slice(self.row, self.row + 1))
-        is_point = len(support) == 1 and support[0] < len(problem.sites.atoms)
-        return problem.sites.atoms[support[0]] if is_point else None
+        few = 0 < len(support) <= len(problem.belief.part_of_column)
+        if not (few and support.max() < len(problem.sites.atoms)):
+            return None
+        return problem.sites.atoms[support].astype(float)
 
     def defect(self, problem: Problem) -> float:
         return 0.0 if self.row is None else float(problem.wanted.defect[self.row])

@@ -1,6 +1,7 @@
 """Where the next cuts and cell edges go."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..machinery import bernstein
 from ..machinery.arrays import Array
@@ -79,11 +80,12 @@ def fine_grid(problem: Problem) -> Cuts:
     return Cuts.at(problem, [t.ravel() for t in thirds])
 
 
-def remoteness(problem: Problem, cuts: Cuts, t: float) -> Array:
-    """From 0 to 1, how little each cut resembles the one at t. It grows quadratically."""
-    own = Cuts.at(problem, [np.array([t], float)] * len(problem.belief.limits)).rows.astype(float)
-    distance = np.sum((cuts.rows.astype(float) - own[cuts.limit]) ** 2, axis=1)
-    return np.minimum(distance / np.sum(own**2, axis=1)[cuts.limit], 1)
+def remoteness(problem: Problem, cuts: Cuts, t: Array) -> Array:
+    """From 0 to 1, how little each cut resembles any at t. It grows quadratically."""
+    own = Cuts.at(problem, [t] * len(problem.belief.limits))
+    rows = own.rows.astype(float)
+    distance = cdist(cuts.rows.astype(float), rows, "sqeuclidean") / np.sum(rows**2, axis=1)
+    return distance.min(axis=1, initial=1, where=cuts.limit[:, None] == own.limit)
 
 
 def new_edges(witness: Witness, goal: Goal, least: float) -> Array:

@@ -134,24 +134,24 @@ class Search:
     def _is_capped(self, bracket: Bracket) -> bool:
         """Whether the data seem to say nothing about a point: f may reach its bound there."""
         capped = math.inf > bracket.upper >= bracket.cap * (1 - self.aim)
-        return capped and bracket.goal.atom(self.relaxation.problem) is not None
+        return capped and bracket.goal.atoms(self.relaxation.problem) is not None
 
     def _reach_for_cap(self, bracket: Bracket, margin: float) -> None:
-        """Look for a witness that peaks at the goal's point and keeps a margin elsewhere.
+        """Look for a witness that peaks at the goal's points and keeps a margin elsewhere.
 
         Such an optimum is far from unique, so cuts alone would close in on it very slowly.
         """
         problem = self.relaxation.problem
-        if (atom := bracket.goal.atom(problem)) is None:
+        if (atoms := bracket.goal.atoms(problem)) is None:
             return
         if not self.has_fine_grid:
             self._rebuild(refinement.fine_grid(problem), idle=-np.inf)
             self.has_fine_grid = True
-        fresh = refinement.pins(problem, [np.array([atom], float)] * len(problem.belief.limits))
+        fresh = refinement.pins(problem, [atoms] * len(problem.belief.limits))
         for _ in range(4):
             self._rebuild(fresh, idle=MAX_IDLE - 1)
             cuts, widths = self.relaxation.cuts, self.relaxation.program.widths.copy()
-            widths[self.relaxation.cut_rows] -= margin * refinement.remoteness(problem, cuts, atom)
+            widths[self.relaxation.cut_rows] -= margin * refinement.remoteness(problem, cuts, atoms)
             if not (solution := self._solve(bracket.goal, False, widths)):
                 return
             witness = self._realise(bracket, solution)
