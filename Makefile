@@ -31,7 +31,8 @@ lint: $(READY)
 	$(BIN)/mypy
 
 lab: $(READY)  ## Open the course in JupyterLab
-	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=.
+	$(BIN)/jupyter lab notebooks/00_start_here.ipynb --ServerApp.root_dir=. \
+	  $(if $(filter 0,$(shell id -u)),--allow-root)
 
 html: $(READY)  ## Build the course as static pages in build/html
 	$(BIN)/python docs/build_html.py build/html $(NOTEBOOKS)

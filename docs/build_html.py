@@ -16,7 +16,7 @@ from nbconvert import HTMLExporter
 
 MATHEMATICS = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 STYLE = """
-main { max-width: 62em; margin: auto; }
+main { max-width: 74em; margin: auto; }
 math { font-size: 1.1em; }
 math[display="block"] { margin: 0.8em 0; }
 details { margin-bottom: 1em; }

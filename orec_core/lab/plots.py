@@ -31,12 +31,11 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "date.converter": "concise",
     "figure.constrained_layout.use": True,
-    "figure.dpi": 80,
+    "figure.dpi": 90,
     "figure.figsize": (8.5, 3.3),
     "font.size": 10,
     "legend.frameon": False,
     "lines.markersize": 4,
-    "mathtext.fontset": "cm",
 }
 
 
