@@ -19,6 +19,7 @@ from .witness import Witness
 
 MAX_ROUNDS = 80
 PATIENCE = 14  # rounds in a row that may fail to narrow the bracket
+GRACE = 8  # rounds for which a unique optimum may stall before a central solve is tried
 MAX_IDLE = 3  # rounds for which a slack cut is kept
 MAX_CELLS_ADDED = 10_000
 GOALS_AT_ONCE = 25  # a program holds the sites of this many wanted functionals
@@ -63,7 +64,7 @@ class Search:
         self.simplex = None if program.ball or crowded else Simplex(program)
         self.last_witness = hint.witness if hint else None
         self.multipliers = np.empty(0)  # of the last round
-        self.last_was_capped = self.has_fine_grid = False
+        self.last_was_capped = self.has_fine_grid = self.is_unique = False
 
     def maximise(self, goal: Goal, enough: float = math.inf, rounds: int = MAX_ROUNDS) -> Bracket:
         """Close the bracket, or stop once its lower end reaches `enough`."""
@@ -73,6 +74,7 @@ class Search:
             witness = self._round(bracket, central=not self.simplex)
             gap, gain = bracket.gap, upper - bracket.upper
             stalled = gain < 1e-2 * (bracket.upper - bracket.lower) and gap > gaps[-1] / 4
+            stalled &= not self.is_unique or len(gaps) > GRACE
             if self.simplex and gap > self.aim and (degenerate or stalled or not witness):
                 # The optimum is not unique, and a vertex always leans on a missing cut.
                 witness = self._round(bracket, central=True) or witness
@@ -116,6 +118,7 @@ class Search:
         if solution is None:
             return None
         self.multipliers = solution.multipliers * self.relaxation.cost(bracket.goal)[1]
+        self.is_unique = solution.is_unique(self.relaxation.program)
         slack = 1 - np.abs(self.relaxation.cut_activity(solution.x))
         self.idle[(slack < max(min(bracket.gap, 1e-2), 1e-8)) & (self.idle > 0)] = 0
         bracket.offer_solution(self.relaxation, solution, self.aim)

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..machinery.arrays import Array
+from ..machinery.arrays import Array, largest
 
 HIGHS_OPTIONS = {
     "output_flag": False,
@@ -54,6 +54,12 @@ class Solution(NamedTuple):
     x: Array
     multipliers: Array  # of the rows: positive at the upper bound
     is_vertex: bool
+
+    def is_unique(self, program: Program) -> bool:
+        """Whether as many rows have a price as columns are free. It steers, and proves nothing."""
+        priced = np.abs(self.multipliers) > 1e-9 * largest(self.multipliers)
+        free = (program.lower < self.x) & (self.x < program.upper)
+        return self.is_vertex and bool(priced.sum() >= free.sum())
 
 
 def _checked(status: highspy.HighsStatus, action: str) -> None:
