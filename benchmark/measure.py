@@ -13,23 +13,25 @@ from orec_core.lab.datasets import gap_points
 REPEAT_FOR_SECONDS = 3
 
 
-def ours(task, x, x0, n, eps, kappa, N=None, kind="TypeII"):
+def ours(task, x, x0, n, eps, kappa, N=None, kind="TypeII", p=None):
     model = getattr(orec, kind)(orec.Polynomials(n), eps, kappa)
     quantity = orec.Mean() if x0 is None else orec.Point(x0)
     y, at = 0.8 * np.sin(3 * x) + 0.04 * np.cos(40 * x), np.linspace(-1, 1, 200)
+    noise = orec.Noise(0.05, p) if p else None
 
     def rule():
         found = orec.optimal_rule(model, x, quantity)
         return found.error, 1 - found.lower_bound / found.error
 
     def singles():
-        return sum(orec.local_interval(model, x, orec.Point(t), y).radius for t in at[5::10]), None
+        found = [orec.local_interval(model, x, orec.Point(t), y, noise=noise) for t in at[5::10]]
+        return sum(interval.radius for interval in found), None
 
     return {
         "optimal_rule": rule,
         "type_two_sdp": lambda: (orec.programs.type_two_sdp(model, x, quantity).value, None),
         "moments": lambda: (orec.programs.moment_relaxation(model, x, quantity, N).value, None),
-        "band": lambda: (orec.recovery_band(model, x, y, at).radius.max(), None),
+        "band": lambda: (orec.recovery_band(model, x, y, at, noise=noise).radius.max(), None),
         "twenty_intervals": singles,
     }[task]
 

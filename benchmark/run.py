@@ -118,20 +118,21 @@ def moments(options):
 
 
 def bands(options):
-    table("Band of 200 points, m = 50", "model", "n", "kappa", "one interval", "band", "ratio")
-    for kind, n, kappa in (
-        ("TypeI", 15, 10),
-        ("TypeII", 15, 10),
-        ("TypeII", 25, 10),
-        ("TypeI", 25, 2),
-        ("TypeII", 70, 100),
+    columns = "model", "n", "kappa", "noise norm", "one interval", "band", "ratio"
+    table("Band of 200 points, m = 50", *columns)
+    for kind, n, kappa, p in (
+        ("TypeI", 15, 10, None),
+        ("TypeII", 15, 10, None),
+        ("TypeI", 25, 2, None),
+        ("TypeII", 25, 10, None),
+        ("TypeII", 70, 100, None),
+        ("TypeII", 15, 10, 2),
     ):
-        problem = GAP_MEAN | {"kind": kind, "n": n, "kappa": kappa}
+        problem = GAP_MEAN | {"kind": kind, "n": n, "kappa": kappa, "p": p}
         band, twenty = (measure(problem | {"task": t}) for t in ("band", "twenty_intervals"))
         single = twenty["seconds"] / 20
-        row(
-            kind, n, kappa, f"{single:.3f} s", own_cells(band)[0], f"{band['seconds'] / single:.0f}"
-        )
+        times = f"{single:.3f} s", own_cells(band)[0], f"{band['seconds'] / single:.0f}"
+        row(kind, n, kappa, p or "none", *times)
 
 
 def main():
