@@ -19,6 +19,7 @@ guide, as the optimal f does.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -28,7 +29,7 @@ from ..problem import Problem
 from .coordinates import Coordinates
 from .cuts import Cuts
 from .goal import Goal
-from .solvers import Program
+from .solvers import ConeForm, Program
 
 COST_SIZE = 64  # HiGHS's tolerances are absolute, and go no lower than 1e-10
 
@@ -136,6 +137,10 @@ class Relaxation:
         is_round = 1 < belief.p < math.inf and len(self.coupled)
         ball = (self.e_columns, belief.p) if is_round else None
         return Program(matrix, widths, bounds[0], bounds[1], ball)
+
+    @cached_property
+    def cone_form(self) -> ConeForm:
+        return ConeForm(self.program)
 
     def cost(self, goal: Goal) -> tuple[Array, float]:
         """The objective, and the factor that takes its multipliers back to the user's units."""

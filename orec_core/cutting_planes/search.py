@@ -110,6 +110,8 @@ class Search:
         cost, program = self.relaxation.cost(goal)[0], self.relaxation.program
         if self.simplex and not central:
             return self.simplex.maximise(cost, widths)
+        if program.ball and widths is None:
+            return self.relaxation.cone_form.maximise(cost)
         return interior_point(program if widths is None else program._replace(widths=widths), cost)
 
     def _round(self, bracket: Bracket, central: bool) -> Witness | None:

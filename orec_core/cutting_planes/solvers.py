@@ -159,41 +159,49 @@ def interior_point(program: Program, cost: Array) -> Solution | None:
         x = np.clip(found[0], program.lower, program.upper)
         if np.all(np.abs(program.matrix @ x) <= program.widths + 1e-8):
             return Solution(x, found[1], is_vertex=False)
-    return _cone_program(program, cost)
+    return ConeForm(program).maximise(cost)
 
 
-def _cone_program(program: Program, cost: Array) -> Solution | None:
-    matrix, widths, lower, upper, ball = program
-    size = len(cost)
-    unit = sparse.eye_array(size, format="csr")
-    exact, fixed = widths == 0, lower == upper
-    boxed = ~fixed
-    if ball:
-        boxed[ball[0]] = False
-    rows = sparse.vstack(
-        [matrix[exact], unit[fixed], matrix[~exact], -matrix[~exact], unit[boxed], -unit[boxed]]
-    )
-    target = np.concatenate(
-        [widths[exact], upper[fixed], widths[~exact], widths[~exact], upper[boxed], -lower[boxed]]
-    )
-    equalities = int(exact.sum() + fixed.sum())
-    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(target) - equalities)]
-    if ball:
-        ball_rows, ball_target, ball_cones = _ball(unit[ball[0]], ball[1])
-        rows.resize((rows.shape[0], ball_rows.shape[1]))
-        rows, target = sparse.vstack([rows, ball_rows]), np.append(target, ball_target)
-        cones += ball_cones
-    columns, scale = rows.shape[1], np.abs(cost).max() or 1.0
-    linear = -np.pad(cost, (0, columns - size)) / scale
-    found = conic(sparse.csc_array((columns, columns)), linear, rows, target, cones)
-    if found is None:
-        return None
-    x, z = found
-    multipliers = np.empty(len(widths))
-    multipliers[exact] = z[: exact.sum()]
-    above, below = z[equalities:][: 2 * (~exact).sum()].reshape(2, -1)
-    multipliers[~exact] = above - below
-    return Solution(np.clip(x[:size], lower, upper), scale * multipliers, False)
+class ConeForm:
+    """A program as Clarabel takes it. Writing it out costs half a solve, so objectives share it."""
+
+    def __init__(self, program: Program) -> None:
+        matrix, widths, lower, upper, ball = self.program = program
+        unit = sparse.eye_array(len(lower), format="csr")
+        exact, fixed = widths == 0, lower == upper
+        boxed = ~fixed
+        if ball:
+            boxed[ball[0]] = False
+        loose, box, slack = matrix[~exact], unit[boxed], widths[~exact]
+        rows = sparse.vstack([matrix[exact], unit[fixed], loose, -loose, box, -box])
+        sides = [widths[exact], upper[fixed], slack, slack, upper[boxed], -lower[boxed]]
+        self.target, self.equalities = np.concatenate(sides), int(exact.sum() + fixed.sum())
+        self.cones = [
+            clarabel.ZeroConeT(self.equalities),
+            clarabel.NonnegativeConeT(len(self.target) - self.equalities),
+        ]
+        if ball:
+            ball_rows, ball_target, ball_cones = _ball(unit[ball[0]], ball[1])
+            rows.resize((rows.shape[0], ball_rows.shape[1]))
+            rows = sparse.vstack([rows, ball_rows])
+            self.target = np.append(self.target, ball_target)
+            self.cones += ball_cones
+        self.rows = sparse.csc_array(rows)
+
+    def maximise(self, cost: Array) -> Solution | None:
+        program, columns, scale = self.program, self.rows.shape[1], largest(cost) or 1.0
+        linear = -np.pad(cost, (0, columns - len(cost))) / scale
+        no_quadratic = sparse.csc_array((columns, columns))
+        found = conic(no_quadratic, linear, self.rows, self.target, self.cones)
+        if found is None:
+            return None
+        (x, z), exact = found, program.widths == 0
+        multipliers = np.empty(len(exact))
+        multipliers[exact] = z[: exact.sum()]
+        above, below = z[self.equalities :][: 2 * (~exact).sum()].reshape(2, -1)
+        multipliers[~exact] = above - below
+        x = np.clip(x[: len(cost)], program.lower, program.upper)
+        return Solution(x, scale * multipliers, is_vertex=False)
 
 
 def _ball(pick: sparse.csr_array, p: float) -> tuple[Any, Array, list[Any]]:
