@@ -12,6 +12,7 @@ from .cutting_planes.coordinates import WAY_OUT
 from .cutting_planes.goal import Goal
 from .errors import UnboundedError
 from .intake import Setting, admit, with_fitted_basis
+from .lockstep.ends import closed_ends
 from .machinery.arrays import ROUNDING, Array, largest
 from .machinery.threads import one_blas_thread
 from .reporting import Summarised, warn_if_wide
@@ -58,11 +59,14 @@ def _outer_ends(setting: Setting, y: ArrayLike, tol: float) -> tuple[Array, Arra
     matrix = problem.wanted.matrix
     order = np.argsort(np.append(matrix.indices, 0)[matrix.indptr[:-1]])
     search = search_given_data(replace(problem, wanted=problem.wanted[order]), tol)
+    closed = closed_ends(search.relaxation.problem, search.relaxation.coordinates, search.aim)
     ends, gap = np.empty((2, len(order))), 0.0
     for side, sign in enumerate((-1, 1)):
         for row in range(len(order))[::-sign]:
-            bracket = search.maximise(Goal(row, sign))
-            ends[side, order[row]], gap = sign * bracket.upper, max(gap, bracket.gap)
+            if (goal := Goal(row, sign)) not in closed:
+                bracket = search.maximise(goal)
+                closed[goal], gap = bracket.upper, max(gap, bracket.gap)
+            ends[side, order[row]] = sign * closed[goal]
     if not np.isfinite(ends).all():
         raise UnboundedError(f"No finite interval could be certified. {WAY_OUT}")
     warn_if_wide(gap, tol, "The interval", depth=1)

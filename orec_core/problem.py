@@ -74,6 +74,10 @@ class Belief:
         ]
 
     @cached_property
+    def radii(self) -> Array:
+        return np.array([limit.radius for limit in self.limits])
+
+    @cached_property
     def mesh(self) -> Mesh:
         return reduce(or_, (part.basis.mesh for part in self.parts))
 

@@ -55,6 +55,7 @@ LAYERS = [
     {"errors", "machinery"},
     {"words", "problem", "toeplitz"},
     {"cutting_planes", "interior_point"},
+    {"lockstep"},
     {"collection", "intake", "reporting", "cvxpy_backend", "consistency", "programs"},
     {"hints", "rules", "local", "finite"},
     {"lab"},

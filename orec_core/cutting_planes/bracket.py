@@ -16,6 +16,14 @@ from .witness import Witness
 MAX_FACTOR = 4.0
 
 
+def shortfall(certificate: Certificate, reached: float, inflation: float) -> float:
+    """The relative gap to a witness that reaches this value in a model inflated this much."""
+    if not 0 < certificate.error < math.inf:
+        return math.inf
+    gain = (reached - certificate.estimate) / inflation
+    return max(abs(1 - gain / certificate.error), 1 - 1 / inflation)
+
+
 class Bracket:
     def __init__(self, problem: Problem, goal: Goal) -> None:
         """Start from the rule that ignores the data."""
@@ -33,7 +41,7 @@ class Bracket:
         estimate, error = self.certificate.estimate, self.certificate.error
         if self.goal.row is None:  # The certificate says 0 ≤ t estimate + error.
             return min(MAX_FACTOR, error / -estimate) if estimate < 0 else MAX_FACTOR
-        return estimate + error
+        return self.certificate.upper
 
     @property
     def lower(self) -> float:
@@ -50,15 +58,14 @@ class Bracket:
     @property
     def gap(self) -> float:
         """The relative width."""
+        certificate, witness = self.certificate, self.witness
         if self.goal.row is None:
-            error = self.upper
-        elif (error := self.certificate.error) - self.certificate.leftover <= self.zero:
+            certificate = Certificate(certificate.weights, 0.0, self.upper)
+            if certificate.error == 0:
+                return 0.0
+        elif certificate.error - certificate.leftover <= self.zero:
             return 0.0
-        if error == 0:
-            return 0.0
-        if self.witness is None or error == math.inf:
-            return math.inf
-        return max(abs(self.upper - self.lower) / error, 1 - 1 / self.witness.inflation)
+        return shortfall(certificate, self.reached, witness.inflation) if witness else math.inf
 
     def offer_witness(self, witness: Witness) -> None:
         gap, before = self.gap, (self.witness, self.reached)

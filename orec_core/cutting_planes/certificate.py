@@ -11,6 +11,9 @@ import numpy as np
 from scipy.linalg import lstsq
 
 from ..machinery.arrays import ROUNDING, WIDE_ROUNDING, Array, largest, norm, round_up
+from ..problem import Problem
+from .coordinates import Coordinates
+from .cuts import Cuts
 from .goal import Goal
 from .relaxation import Relaxation
 
@@ -23,6 +26,10 @@ class Certificate:
     estimate: float
     error: float
     leftover: float = 0.0  # the share of `error` that pays for what did not cancel
+
+    @property
+    def upper(self) -> float:
+        return self.estimate + self.error
 
 
 def certify(
@@ -51,14 +58,27 @@ def certify(
 
 
 def _evaluate(relaxation: Relaxation, goal: Goal, multipliers: Array) -> tuple[Certificate, Array]:
-    problem, belief = relaxation.problem, relaxation.problem.belief
-    weights, measures, on_cuts = relaxation.measures(goal, multipliers)
+    found = relaxation.measures(goal, multipliers)
+    return price(relaxation.problem, relaxation.coordinates, goal, relaxation.cuts, *found)
+
+
+def price(
+    problem: Problem,
+    coordinates: Coordinates,
+    goal: Goal,
+    cuts: Cuts,
+    weights: Array,
+    measures: Array,
+    on_cuts: Array,
+) -> tuple[Certificate, Array]:
+    """The bound from measures that add up to Q - Σ a_i ℓ_i, and what they leave on the spaces."""
+    belief = problem.belief
     used, cut = np.flatnonzero(measures.any(axis=0)), np.flatnonzero(on_cuts)
     measures, values, on_cuts = measures[:, used], problem.site_values[used], on_cuts[cut]
     masses, cut_mass = np.abs(measures).sum(axis=1), np.abs(on_cuts)
 
     residual = np.concatenate([measures[k] @ values[:, s] for k, s in enumerate(belief.columns)])
-    residual -= on_cuts @ relaxation.cuts.rows[cut]
+    residual -= on_cuts @ cuts.rows[cut]
     # Only a Lagrange basis exceeds 1, and its rounding errors grow with it.
     handled = np.abs(measures).sum(axis=0) @ np.abs(values).max(axis=1, initial=1) + cut_mass.sum()
     summation = math.sqrt(len(used) * len(residual)) * WIDE_ROUNDING
@@ -73,13 +93,14 @@ def _evaluate(relaxation: Relaxation, goal: Goal, multipliers: Array) -> tuple[C
                 size = part.basis.coefficient_bound * min(part.kappa, belief.bound + part.eps)
                 leftover += size * (norm(residual[span], 2) + extra)
     else:  # Only the data hold the v_k in place.
-        frame, radius = relaxation.coordinates.frame, relaxation.coordinates.radius
+        frame, radius = coordinates.frame, coordinates.radius
         effect = residual @ frame
-        size = radius * relaxation.coordinates.longest_axis + norm(frame[:, -1], 2)
+        size = radius * coordinates.longest_axis + norm(frame[:, -1], 2)
         leftover = radius * norm(effect[:-1], 2) + abs(effect[-1])
         leftover += (sum(doubt) + defect) * (size + belief.eps[0])
     leftover += 4 * ROUNDING * np.abs(weights) @ np.abs(problem.y)
 
-    error = belief.eps @ masses + relaxation.radii[cut] @ cut_mass + belief.noise_cost(weights)
+    error = belief.eps @ masses + belief.radii[cuts.limit[cut]] @ cut_mass
+    error += belief.noise_cost(weights)
     bound = round_up(error + leftover)
     return Certificate(weights + 0.0, float(estimate), bound, float(leftover)), residual

@@ -54,7 +54,6 @@ class Relaxation:
             involved[problem.sites.place[sites]] = True
         involved[self.direct_atoms] = False
         self.places = np.flatnonzero(involved)
-        self.radii = np.array([limit.radius for limit in belief.limits])[self.cuts.limit]
 
         parts, count = len(belief.parts), len(self.coupled)
         self.coupled_rows = parts * len(self.direct) + np.arange(count)
@@ -95,7 +94,7 @@ class Relaxation:
             first, *others = (means[:, span] @ frame[span] for span in belief.columns)
             pairs = zip(others, belief.eps[1:], strict=True)
             blocks += [(first - other, np.full(len(means), eps)) for other, eps in pairs]
-        blocks.append((self.cuts.rows.astype(float) @ frame, self.radii))
+        blocks.append((self.cuts.rows.astype(float) @ frame, belief.radii[self.cuts.limit]))
         if belief.p == 1:
             blocks.append((np.zeros((1, frame.shape[1])), np.ones(1)))
         rows, scales = map(np.concatenate, zip(*blocks, strict=True))

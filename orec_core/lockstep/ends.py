@@ -1,0 +1,70 @@
+"""Solve the ends of a band in batches, and keep those whose brackets are checked to close."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..cutting_planes.bracket import Bracket, shortfall
+from ..cutting_planes.coordinates import Coordinates
+from ..cutting_planes.goal import Goal
+from ..problem import Problem
+from .checks import Witnesses, certificates
+from .program import Goals, Shared, suited_goals
+from .solver import maximise
+
+FEWEST_GOALS = 16  # fewer do not repay the set-up
+ENTRIES_AT_ONCE = 800_000  # a batch should fit in the cache
+ENTRIES_PER_ROW = 4
+SCOUTS = 24  # goals that go ahead, to find the observations that matter
+MAX_ROUNDS = 16
+
+
+def closed_ends(problem: Problem, coordinates: Coordinates, aim: float) -> dict[Goal, float]:
+    """The outer end of each goal that is tight to `aim`. The others are left out."""
+    pending, closed = suited_goals(problem), dict[Goal, float]()
+    if len(pending) < FEWEST_GOALS:
+        return closed
+    shared, scouting = Shared(problem, coordinates), True
+    for turn in range(MAX_ROUNDS):
+        scouting &= len(shared.kept) < len(problem.observed)
+        stride = math.ceil(len(pending) / SCOUTS) if scouting else 1
+        chosen, again = pending[turn % stride :: stride], set[Goal]()
+        for batch in _batches(shared, chosen):
+            again |= _attempt(shared, batch, aim, closed)
+        done = set(chosen) - again
+        if not (pending := [goal for goal in pending if goal not in done]):
+            break
+        scouting &= len(again) > len(done)
+    return closed
+
+
+def _batches(shared: Shared, goals: list[Goal]) -> Iterator[list[Goal]]:
+    """Batches of about equal size. The size follows the observations kept so far."""
+    while goals:
+        columns = shared.frame.shape[1]
+        is_light = shared.data_gram.is_tabulated and not shared.is_ball
+        per_datum = ENTRIES_PER_ROW if is_light else columns
+        entries = shared.widths.size * per_datum + shared.fits[..., 0].size
+        entries += (len(shared.gaps) + columns) * (columns + ENTRIES_PER_ROW)
+        size = math.ceil(len(goals) / math.ceil(len(goals) * entries / ENTRIES_AT_ONCE))
+        yield goals[:size]
+        goals = goals[size:]
+
+
+@np.errstate(all="ignore")  # a program that diverges fails its check
+def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, float]) -> set[Goal]:
+    """Add to `closed`. Returns the goals that failed for want of an observation, now kept."""
+    proposal = maximise(shared, Goals.of(shared, batch), aim)
+    witnesses = Witnesses(proposal)
+    chosen = np.flatnonzero(witnesses.inflation <= 1 + aim)
+    for i, found in zip(chosen, certificates(proposal, batch, chosen), strict=True):
+        for certificate in (found, Bracket(shared.problem, batch[i]).certificate):
+            if shortfall(certificate, witnesses.reached[i], witnesses.inflation[i]) <= aim:
+                closed[batch[i]] = certificate.upper
+    excess = witnesses.needed - (1 + aim / 4)
+    excess[:, shared.kept] = 0
+    missed = np.flatnonzero((excess > 0).any(axis=1))
+    if len(missed):
+        shared.keep_worst(excess[missed])
+    return {batch[i] for i in missed} - closed.keys()

@@ -1,0 +1,131 @@
+"""Cuts that slide: one in each gap of a limit's grid, where the limited function is largest."""
+
+import math
+
+import numpy as np
+from numpy.polynomial.polynomial import polyvander
+
+from ..cutting_planes.cuts import Cuts, limit_rows, starting_grid
+from ..machinery import bernstein
+from ..machinery.arrays import ROUNDING, WIDE, Array
+from ..machinery.chebyshev import nodes
+from ..problem import Limit, Problem
+
+DEGREE = 12  # resolves a quarter wave, the most that a gap spans, to about 1e-15
+NODES = nodes(DEGREE + 1)
+POWERS = np.arange(DEGREE + 1)
+PROBES = np.linspace(-1, 1, 9)
+RESOLVED = 1e-12
+MAX_HALVINGS = 4
+
+
+class Gaps:
+    """On each gap, the limited function as a polynomial in a position from -1 to 1.
+
+    Functions are given as the rows of u, with coefficients `frame @ u`. Results have one row
+    for each function and one column for each gap, and the limit's radius is their unit.
+    """
+
+    def __init__(self, problem: Problem, frame: Array) -> None:
+        self.problem, self.frame = problem, frame
+        grids = [_grid(problem, limit) for limit in problem.belief.limits]
+        for _ in range(MAX_HALVINGS + 1):
+            self._interpolate(grids)
+            rough = self.misfit.max(axis=1, initial=0) > RESOLVED
+            if not rough.any():
+                break
+            middle = self.left + self.width / 2
+            grids = [np.union1d(t, middle[rough & (self.limit == i)]) for i, t in enumerate(grids)]
+
+    def _interpolate(self, grids: list[Array]) -> None:
+        self.limit = np.repeat(np.arange(len(grids)), [len(grid) - 1 for grid in grids])
+        self.left = np.concatenate([np.empty(0), *(grid[:-1] for grid in grids)])
+        self.width = np.concatenate([np.empty(0), *(np.diff(grid) for grid in grids)])
+        self.radii = self.problem.belief.radii[self.limit]
+        *inside, left, right = (
+            self.cuts(np.full((1, len(self)), position))[0].rows.astype(float)
+            for position in (*NODES, -1, 1)
+        )
+        series = np.linalg.solve(polyvander(NODES, DEGREE), np.stack(inside, axis=1))
+        # Interpolation at these nodes errs most at the ends.
+        ends = polyvander([-1.0, 1.0], DEGREE) @ series
+        self.misfit = np.abs(ends - np.stack([left, right], axis=1)).max(axis=1)
+        self.series = series @ self.frame / self.radii[:, None, None]
+
+    def __len__(self) -> int:
+        return len(self.limit)
+
+    def cuts(self, position: Array) -> list[Cuts]:
+        """For each function, the cuts at these positions."""
+        t = np.clip(self.left + self.width * (position + 1) / 2, -1, 1)
+        rows = np.empty((*t.shape, len(self.frame)), WIDE)
+        for index, limit in enumerate(self.problem.belief.limits):
+            own = self.limit == index
+            values = limit_rows(self.problem, limit, t[:, own].ravel())
+            rows[:, own] = values.reshape(len(t), own.sum(), len(self.frame))
+        return [Cuts(self.limit, *pair) for pair in zip(t, rows, strict=True)]
+
+    def rows(self, position: Array) -> Array:
+        """The maps from u to the values at these positions."""
+        return (polyvander(position.T, DEGREE) @ self.series).swapaxes(0, 1)
+
+    def slope_rows(self, position: Array, chosen: Array) -> Array:
+        """The same for the slopes, on some of the gaps."""
+        powers = polyvander(position.T[chosen], DEGREE - 1) * POWERS[1:]
+        return (powers @ self.series[chosen, 1:]).swapaxes(0, 1)
+
+    def polynomials(self, u: Array) -> Array:
+        """The coefficients of each power, along a new first axis."""
+        return u @ self.series.transpose(1, 2, 0)
+
+    def sup_norms(self, u: Array) -> Array:
+        """For each function, a bound on the largest ratio of a limited function to its radius.
+
+        Bernstein coefficients bound a polynomial. Split at its crest, they do so sharply.
+        """
+        series = self.polynomials(u)
+        split = (crests(series, steps=4)[0] + 1) / 2
+        level = np.tensordot(_TO_BERNSTEIN, series, 1)
+        top = np.zeros(split.shape)
+        while len(level):  # de Casteljau: the outer entries are the two halves' coefficients
+            top = np.maximum(top, np.maximum(np.abs(level[0]), np.abs(level[-1])))
+            level = level[:-1] + split * np.diff(level, axis=0)
+        doubt = np.abs(u @ self.frame.T) @ (2 * self.misfit + 16 * ROUNDING).T / self.radii
+        return (top + doubt).max(axis=1, initial=0)
+
+
+_TO_BERNSTEIN = np.linalg.solve(
+    bernstein.values((NODES + 1) / 2, DEGREE), polyvander(NODES, DEGREE)
+)
+
+
+def _grid(problem: Problem, limit: Limit) -> Array:
+    """The starting grid of one periodic space may cover one period only. A difference needs all."""
+    spaces = np.unique(
+        problem.belief.part_of_column[limit.signs[problem.belief.part_of_column] != 0]
+    )
+    grid = starting_grid(problem, limit)
+    return np.union1d(grid, problem.belief.mesh.edges) if len(spaces) > 1 else grid
+
+
+def crests(series: Array, steps: int = 2) -> tuple[Array, Array]:
+    """Where each polynomial is largest in size, and its curvature if it peaks there, or else 0."""
+    probed = np.tensordot(series, polyvander(PROBES, DEGREE), (0, 1))
+    best = np.abs(probed).argmax(axis=-1)
+    sign = np.sign(np.take_along_axis(probed, best[..., None], -1)[..., 0])
+    slope = series[1:] * POWERS[1:, None, None]
+    bend = slope[1:] * POWERS[1:-1, None, None]
+    position, reach = PROBES[best], PROBES[1] - PROBES[0]
+    for _ in range(steps):  # of Newton's method
+        curvature = np.maximum(-sign * _horner(bend, position), 0)
+        move = sign * _horner(slope, position) / np.where(curvature > 0, curvature, math.inf)
+        position = np.clip(position + np.clip(move, -reach, reach), -1, 1)
+    return position, curvature * (np.abs(position) < 1)
+
+
+def _horner(series: Array, t: Array) -> Array:
+    value = series[-1].copy()
+    for term in series[-2::-1]:
+        value *= t
+        value += term
+    return value

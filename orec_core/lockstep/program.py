@@ -1,0 +1,123 @@
+"""The programs for many ends of a band, which differ in a few rows only.
+
+At one point, f can be any value that is close enough to each v_k and to each datum there.
+Intervals that meet in pairs have a common point, so f drops out. The unknowns are
+    u       the goal s, the coefficients z in round coordinates, and a constant 1,
+    w       the size of each error over eta, if the noise is a ball: w ≥ 0 and ‖w‖_p ≤ 1,
+and the rows, each scaled to lie within ±1, are
+    data    |ℓ_i(v_k) - y_i| ≤ eps_k ‖ℓ_i‖ + eta w_i,
+    goal    s ≤ v_k(t) + eps_k for each k, and s ≤ y_i + eta w_i if t is the i-th point,
+    cuts    the limits on the v_k, one in each gap.
+For the lower end, v_k and y change sign in the goal's rows.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cutting_planes.coordinates import Coordinates
+from ..cutting_planes.goal import Goal
+from ..machinery.arrays import Array
+from ..machinery.stacks import SharedGram
+from ..problem import Problem
+from .gaps import Gaps
+
+RUNS_PER_UNKNOWN = 2
+MOST_WORTH_THINNING = 0.2  # of the observations
+
+
+def suited_goals(problem: Problem) -> list[Goal]:
+    """The ends for which these programs are exact: point values, if no observations overlap."""
+    belief, sites, seen, wanted = problem.belief, problem.sites, problem.observed, problem.wanted
+    uses = np.bincount(seen.matrix.indices, minlength=len(sites))
+    at_atoms, on_cells = np.split(uses, [len(sites.atoms)])
+    if sites.degree or np.any(on_cells > (len(belief.parts) == 1)):
+        return []
+    if belief.p < math.inf and np.any(at_atoms > 1):
+        return []
+    # Without noise, the value at an observed point is simply known.
+    is_open = np.append((at_atoms == 0) | (belief.eta > 0), np.zeros(len(on_cells) + 1, bool))
+    first_site = np.append(wanted.matrix.indices, -1)[wanted.matrix.indptr[:-1]]
+    rows = np.flatnonzero(is_open[first_site] & (np.diff(wanted.matrix.indptr) == 1))
+    return [Goal(row, sign) for sign in (-1, 1) for row in rows.tolist()]
+
+
+class Shared:
+    """What all the programs have in common. They hold only the `kept` observations."""
+
+    def __init__(self, problem: Problem, coordinates: Coordinates) -> None:
+        self.problem, self.coordinates = problem, coordinates
+        belief, seen = problem.belief, problem.observed.matrix
+        self.frame = np.pad(coordinates.frame.astype(float), [(0, 0), (1, 0)])
+        self.gaps = Gaps(problem, self.frame)
+        self.fits = np.pad(coordinates.fits, [(0, 0), (0, 0), (1, 0)])
+        self.is_ball = belief.p < math.inf and len(problem.observed) > 0
+        # The rows of the space {0} involve no unknown, unless the noise is one.
+        self.parts = np.flatnonzero([part.basis.size or self.is_ball for part in belief.parts])
+
+        # Of many rough samples, few matter: at first, the extremes of each run of neighbours.
+        order = np.argsort(seen.indices[seen.indptr[:-1]], kind="stable")
+        self.runs = np.array_split(order, RUNS_PER_UNKNOWN * self.frame.shape[1])
+        misfit, runs = self.fits[0, :, -1], [run for run in self.runs if len(run)]
+        extremes = [run[pick(misfit[run])] for run in runs for pick in (np.argmin, np.argmax)]
+        self._keep(np.append((problem.wanted.matrix @ seen.T).indices, np.array(extremes, int)))
+
+    def keep_worst(self, excess: Array) -> None:
+        """For each solution and each run, add the observation that it misses most, if any."""
+        worst = np.column_stack([run[excess[:, run].argmax(axis=1)] for run in self.runs])
+        self._keep(np.append(self.kept, worst[np.take_along_axis(excess, worst, 1) > 0]))
+
+    def _keep(self, observations: Array) -> None:
+        self.kept, m = np.unique(observations), len(self.problem.observed)
+        if len(self.kept) > m * MOST_WORTH_THINNING:
+            self.kept = np.arange(m)
+        self.widths = self.coordinates.fit_widths[self.parts][:, self.kept]
+        self.data = self.fits[self.parts][:, self.kept] / self.widths[..., None]
+        self.noise_share = self.problem.belief.eta / self.widths
+        self.data_gram = SharedGram(self.data[..., :-1].reshape(-1, self.frame.shape[1] - 1))
+
+
+class Goals(NamedTuple):
+    """Each program's own rows. The value of a goal is `origin + unit * s`."""
+
+    rows: Array  # one for each part, then one for the datum
+    scales: Array  # of those rows
+    datum: Array  # marks the observation at the point, if there is one
+    origin: Array
+    unit: Array
+
+    @classmethod
+    def of(cls, shared: Shared, goals: list[Goal]) -> "Goals":
+        problem, belief = shared.problem, shared.problem.belief
+        wanted = problem.wanted.matrix[[goal.row for goal in goals]]
+        sign = np.array([goal.sign for goal in goals])[:, None]
+        values = sign * problem.site_values[wanted.indices].astype(float)
+
+        there = (wanted @ problem.observed.transposed).astype(bool).toarray()[:, shared.kept]
+        data = np.where(there, sign * problem.y[shared.kept].astype(float), math.inf)
+        y = data.min(axis=1, initial=math.inf)
+        tightest = there & (data == y[:, None])
+        observed = y < math.inf
+
+        bounds = np.zeros((len(goals), len(belief.parts) + 1, shared.frame.shape[1]))
+        for k, span in enumerate(belief.columns):
+            bounds[:, k] = values[:, span] @ shared.frame[span]
+        bounds[:, :-1, -1] += belief.eps
+        bounds[:, -1, -1] = y + belief.eta
+        radii = np.append(belief.eps, belief.eta)
+        reach = np.linalg.norm(bounds[..., :-1], axis=2) + radii
+        reach[~observed, -1] = math.inf
+        origin, unit = bounds[..., -1].min(axis=1), reach.min(axis=1)
+
+        # Each row has a second side, too far off to matter.
+        scales = np.maximum(2 * unit[:, None], 2 * radii)
+        rows = -bounds
+        rows[..., 0] = unit[:, None]
+        rows[..., -1] += origin[:, None] + scales
+        rows[~observed, -1] = 0
+        datum = tightest & (tightest.cumsum(axis=1) == 1)
+        return cls(rows / scales[..., None], scales, datum, origin, unit)
+
+    def take(self, chosen: Array) -> "Goals":
+        return Goals(*(field[chosen] for field in self))

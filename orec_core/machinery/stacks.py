@@ -1,0 +1,58 @@
+"""Linear algebra on stacks of small matrices, one for each row of the other argument."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .arrays import Array
+
+RIDGE = 1e-15
+WIDEST_TABULATED = 48
+MAX_TABLE_ENTRIES = 10_000_000
+
+
+def times(matrices: Array, vectors: Array) -> Array:
+    return (matrices @ vectors[..., None])[..., 0]
+
+
+def mix(weights: Array, rows: Array) -> Array:
+    """Σ weight · row."""
+    return (weights[:, None] @ rows)[:, 0]
+
+
+def gram(rows: Array, weights: Array) -> Array:
+    """Σ weight · row rowᵀ, for nonnegative weights."""
+    scaled = rows * np.sqrt(weights)[..., None]
+    return scaled.swapaxes(1, 2) @ scaled
+
+
+class SharedGram:
+    """`gram` of fixed rows. If they are short, a table of their products makes it quicker."""
+
+    def __init__(self, rows: Array) -> None:
+        self.rows, size = rows, rows.shape[1]
+        self.is_tabulated = size <= WIDEST_TABULATED and rows.size * size <= 2 * MAX_TABLE_ENTRIES
+        if self.is_tabulated:
+            i, j = np.triu_indices(size)
+            self.table, self.entry = rows[:, i] * rows[:, j], np.empty((size, size), int)
+            self.entry[i, j] = self.entry[j, i] = np.arange(len(i))
+
+    def __call__(self, weights: Array) -> Array:
+        if self.is_tabulated:
+            return (weights @ self.table).take(self.entry, axis=1)
+        return gram(self.rows, weights)
+
+
+def solver(matrices: Array) -> Callable[[Array], Array]:
+    """Solves with symmetric matrices that may be singular to rounding. It takes them over."""
+    diagonals = np.einsum("bii->bi", matrices)
+    diagonals += RIDGE * diagonals
+
+    def solve(targets: Array) -> Array:
+        try:
+            return np.linalg.solve(matrices, targets[..., None])[..., 0]
+        except np.linalg.LinAlgError:  # one singular matrix must not stop the others
+            finite = np.where(np.isfinite(matrices), matrices, 0)
+            return times(np.linalg.pinv(finite, hermitian=True), targets)
+
+    return solve
