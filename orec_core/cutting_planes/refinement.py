@@ -107,6 +107,13 @@ def new_edges(witness: Witness, goal: Goal, least: float) -> Array:
     return np.concatenate(found)
 
 
+def edges_in_use(witness: Witness) -> Array:
+    """The edges at which f jumps, or passes from one part's envelope to another's."""
+    sites = witness.problem.sites
+    level, guides = witness.level[len(sites.atoms) :], witness.guides()[len(sites.atoms) :]
+    return sites.left[1:][(np.abs(np.diff(level)) > 1e-3) | (np.diff(guides) != 0)]
+
+
 def sign_changes(sites: Sites, measure: Array, least: float) -> Array:
     """Where the density of a measure changes sign inside a cell: there f should jump."""
     if not sites.degree:

@@ -22,6 +22,7 @@ PATIENCE = 14  # rounds in a row that may fail to narrow the bracket
 GRACE = 8  # rounds for which a unique optimum may stall before a central solve is tried
 MAX_IDLE = 3  # rounds for which a slack cut is kept
 MAX_CELLS_ADDED = 10_000
+SPARE_CELLS = 10  # too few to be worth merging
 GOALS_AT_ONCE = 25  # a program holds the sites of this many wanted functionals
 MARGIN = 0.04  # more than a function can overstep between the points of a fine grid
 
@@ -55,6 +56,7 @@ class Search:
         if hint:
             cuts, self.idle = cuts + hint.cuts, np.append(self.idle, np.zeros(len(hint.cuts)))
         self.window = slice(0, GOALS_AT_ONCE)
+        self.coarsest, self.cells_in_use = problem, len(problem.sites.left)
         self.most_places = problem.sites.places + MAX_CELLS_ADDED
         if guides is None:
             guides = hint.witness.guides() if hint else np.zeros(problem.sites.places, int)
@@ -99,12 +101,28 @@ class Search:
             first = goal.row - goal.row % GOALS_AT_ONCE
             self.window = slice(first, first + GOALS_AT_ONCE)
             self._rebuild(self.relaxation.cuts[:0], idle=0)
+        cells = len(self.relaxation.problem.sites.left)
+        if self.last_witness and cells > 1.5 * self.cells_in_use + SPARE_CELLS:
+            self._merge_cells(self.last_witness)
         bracket = Bracket(self.relaxation.problem, goal)
         if self.last_witness:
             bracket.offer_witness(self.last_witness)
         if self.last_was_capped and bracket.gap > self.aim:
             self._reach_for_cap(bracket, MARGIN)
         return bracket
+
+    def _merge_cells(self, witness: Witness) -> None:
+        """Drop the edges that only earlier goals needed. Along a band they would pile up."""
+        old = self.relaxation
+        problem = self.coarsest.split(refinement.edges_in_use(witness))[0]
+        sites, self.cells_in_use = problem.sites, len(problem.sites.left)
+        cells = len(sites.atoms) + old.problem.sites.cell_of(sites.left)
+        origin = np.append(np.arange(len(sites.atoms)), cells)
+        self._load(
+            replace(old, problem=problem, guides=old.guides[origin]),
+            origin,
+            np.arange(len(old.cuts)),
+        )
 
     def _solve(self, goal: Goal, central: bool, widths: Array | None = None) -> Solution | None:
         cost, program = self.relaxation.cost(goal)[0], self.relaxation.program
@@ -189,8 +207,14 @@ class Search:
         kept = np.flatnonzero(self.idle < MAX_IDLE)
         self.idle = np.append(self.idle[kept] + 1, np.full(len(fresh), idle))
         guides = (old.guides if guides is None else guides)[origin]
-        self.relaxation = new = replace(
-            old, problem=problem, cuts=old.cuts[kept] + fresh, guides=guides, window=self.window
+        cuts = old.cuts[kept] + fresh
+        self._load(
+            replace(old, problem=problem, cuts=cuts, guides=guides, window=self.window),
+            origin,
+            kept,
         )
+
+    def _load(self, new: Relaxation, old_places: Array, old_cuts: Array) -> None:
+        old, self.relaxation = self.relaxation, new
         if self.simplex:
-            self.simplex.load(new.program, *new.ancestors(old, origin, kept))
+            self.simplex.load(new.program, *new.ancestors(old, old_places, old_cuts))
