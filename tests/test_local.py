@@ -6,10 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.polynomial import chebyshev
+from random_problems import draw, member, observe
 from scipy.optimize import linprog
 
 import orec_core as orec
 from orec_core import Mean, Noise, Point, Polynomials, TypeI, TypeII, local_interval, smallest_eps
+from orec_core.consistency import search_given_data
+from orec_core.cutting_planes.goal import Goal
+from orec_core.intake import admit
 
 X = np.array([-1, -0.8, -0.6, -0.4, 0.4, 0.6, 0.8, 1])
 Y = 0.8 * np.sin(3 * X) + 0.03 * np.cos(40 * X)
@@ -48,6 +52,27 @@ def test_the_band_is_the_interval_at_each_point(kind, noise):
     for i in range(0, len(at), 4):
         single = local_interval(model, X, Point(at[i]), y, noise=noise)
         assert (band.low[i], band.high[i]) == pytest.approx((single.low, single.high), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", [6, 28, 46, 74, 89, 100])
+def test_an_observed_value_comes_back_without_a_warning(seed):
+    drawn, rng = draw(seed, general=seed % 2, classical=True), np.random.default_rng(seed)
+    y = observe(drawn._replace(noise=None), member(drawn.model, rng), rng)
+    interval = local_interval(*drawn[:2], Point(drawn.observations[-1]), y)
+    assert (interval.low, interval.high) == pytest.approx((y[-1], y[-1]), rel=1e-11, abs=1e-11)
+
+
+def test_cells_do_not_pile_up_along_a_band():
+    model = orec.Approximable(Polynomials(2), 1)
+    waves = [orec.Density(lambda x, k=k: np.cos(k * (x + 1))) for k in range(4)]
+    y, at = [0.2, 0.1, 0.0, 0.05], np.linspace(-1, 1, 30)
+    search = search_given_data(admit(model, waves, at, None, (-1, 1), many=True).given(y), 1e-7)
+    cells = []
+    for row in range(len(at)):
+        bracket = search.maximise(Goal(row))
+        cells.append(len(search.relaxation.problem.sites.left))
+    assert max(cells) <= 2 * cells[0]
+    assert bracket.upper == pytest.approx(local_interval(model, waves, Point(1), y).high, abs=1e-6)
 
 
 def test_an_empty_band():

@@ -17,6 +17,8 @@ from .cuts import Cuts
 from .goal import Goal
 from .relaxation import Relaxation
 
+NEARLY_EXACT = 1e-6
+
 
 @dataclass(frozen=True)
 class Certificate:
@@ -36,7 +38,18 @@ def certify(
     relaxation: Relaxation, goal: Goal, multipliers: Array, negligible: float = 0.0
 ) -> Certificate:
     """The bound from these multipliers, corrected while `leftover` exceeds `negligible`."""
-    multipliers = np.where(np.abs(multipliers) < 1e-15 * largest(multipliers), 0, multipliers)
+    size = np.abs(multipliers) / (largest(multipliers) or 1)
+    best = _corrected(relaxation, goal, multipliers * (size >= 1e-15), negligible)
+    if best.error < NEARLY_EXACT * relaxation.problem.belief.eps[0]:
+        # The quantity is observed, and all that is left may be the solver's rounding.
+        tidied = _corrected(relaxation, goal, multipliers * (size >= 1e-11), 0.0)
+        return min(best, tidied, key=lambda found: found.error)
+    return best
+
+
+def _corrected(
+    relaxation: Relaxation, goal: Goal, multipliers: Array, negligible: float
+) -> Certificate:
     best, residual = _evaluate(relaxation, goal, multipliers)
     support = np.flatnonzero(multipliers)
     for _ in range(2):

@@ -115,14 +115,10 @@ class Search:
         """Drop the edges that only earlier goals needed. Along a band they would pile up."""
         old = self.relaxation
         problem = self.coarsest.split(refinement.edges_in_use(witness))[0]
-        sites, self.cells_in_use = problem.sites, len(problem.sites.left)
-        cells = len(sites.atoms) + old.problem.sites.cell_of(sites.left)
-        origin = np.append(np.arange(len(sites.atoms)), cells)
-        self._load(
-            replace(old, problem=problem, guides=old.guides[origin]),
-            origin,
-            np.arange(len(old.cuts)),
-        )
+        self.cells_in_use = len(problem.sites.left)
+        guides = witness.guides()[problem.sites.places_in(witness.problem.sites)]
+        origin = problem.sites.places_in(old.problem.sites)
+        self._load(replace(old, problem=problem, guides=guides), origin, np.arange(len(old.cuts)))
 
     def _solve(self, goal: Goal, central: bool, widths: Array | None = None) -> Solution | None:
         cost, program = self.relaxation.cost(goal)[0], self.relaxation.program

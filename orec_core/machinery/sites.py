@@ -58,6 +58,10 @@ class Sites:
         cell = np.searchsorted(self.left, t, side="right") - 1
         return np.where(t < np.append(self.right, -np.inf)[cell], cell, -1)
 
+    def places_in(self, other: "Sites") -> Array:
+        """For each place, the one in which it starts when the same cells are cut differently."""
+        return np.append(np.arange(len(self.atoms)), len(self.atoms) + other.cell_of(self.left))
+
     def holding(self, points: Array) -> tuple["Sites", Array]:
         """The cells that hold any of these points, and where their sites stand here."""
         cells = np.setdiff1d(self.cell_of(points), [-1])

@@ -1,0 +1,194 @@
+"""The ends of a band solved all at once, against the cutting planes and closed forms."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from numpy.polynomial import chebyshev
+from random_problems import apply, draw, member, observe
+
+import orec_core as orec
+from orec_core import Mean, Noise, Point, Polynomials, TypeI, TypeII
+from orec_core.cutting_planes.coordinates import Coordinates
+from orec_core.cutting_planes.envelopes import Envelopes
+from orec_core.intake import admit, with_fitted_basis
+from orec_core.lab.datasets import gap_points
+from orec_core.lockstep import ends, solver
+from orec_core.lockstep.gaps import Gaps
+from orec_core.lockstep.program import suited_goals
+from orec_core.machinery import stacks
+
+X, AT = gap_points(20), np.linspace(-0.99, 0.99, 12)
+AIM = 5e-8
+
+
+def truth(t):
+    return 0.8 * np.sin(3 * t) + 0.04 * np.cos(40 * t)
+
+
+def posed(model, observations, y, at=AT, noise=None):
+    return with_fitted_basis(admit(model, observations, at, noise, (-1, 1), many=True).given(y))
+
+
+def closed_ends(*arguments, **options):
+    problem = posed(*arguments, **options)
+    return ends.closed_ends(problem, Coordinates(problem), AIM)
+
+
+def assert_agree(closed, model, observations, y, at=AT, noise=None, every=3):
+    compared = [(goal, end) for goal, end in closed.items() if goal.row % every == 0]
+    assert compared
+    for row in {goal.row for goal, _ in compared}:
+        single = orec.local_interval(model, observations, Point(at[row]), y, noise=noise)
+        expected = {-1: -single.low, 1: single.high}
+        for goal, end in compared:
+            if goal.row == row:
+                assert end == pytest.approx(expected[goal.sign], rel=3e-7, abs=3e-7)
+
+
+@pytest.mark.parametrize("p", [None, 1, 1.5, 2, 4, np.inf])
+@pytest.mark.parametrize(
+    "model",
+    [
+        orec.Approximable(Polynomials(8), 0.1),
+        TypeI(Polynomials(18), 0.1, 1.5),
+        TypeII(Polynomials(18), 0.1, 1.5),
+        TypeII(orec.Trigonometric(5, 0.7), 0.9, 1),
+        orec.Intersection(
+            TypeI(orec.Splines([-0.5, 0.1, 0.5]), 0.2, 2), TypeII(Polynomials(9), 0.1, 2)
+        ),
+    ],
+    ids=["classical", "type I", "type II", "periodic", "intersection"],
+)
+def test_the_ends_close_and_agree_with_the_cutting_planes(model, p):
+    noise = p and Noise(0.05, p)
+    closed = closed_ends(model, X, truth(X), noise=noise)
+    assert len(closed) >= 2 * len(AT) - 1
+    assert_agree(closed, model, X, truth(X), noise=noise, every=5)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_bands_hold_the_truth_and_agree(seed):
+    drawn, rng = draw(seed, general=seed % 2), np.random.default_rng(seed)
+    drawn = drawn._replace(observations=list(rng.uniform(-1, 1, len(drawn.observations))))
+    f = member(drawn.model, rng)
+    y, at = observe(drawn, f, rng), np.append(drawn.observations[0], AT)
+    closed = closed_ends(*drawn[:2], y, at, drawn.noise)
+    assert all(goal.sign * f(at)[goal.row] <= end + 1e-13 for goal, end in closed.items())
+    assert_agree(closed, *drawn[:2], y, at, drawn.noise, every=6)
+
+
+def test_interpolation_gives_the_lebesgue_function():
+    x = np.linspace(-1, 1, 9)
+    cardinal = chebyshev.chebvander(AT, 8) @ np.linalg.inv(chebyshev.chebvander(x, 8))
+    radius = 0.1 * (1 + np.abs(cardinal).sum(axis=1))
+    closed = closed_ends(orec.Approximable(Polynomials(9), 0.1), x, truth(x))
+    assert len(closed) == 2 * len(AT)
+    for (row, sign), end in closed.items():
+        assert 0 <= end - (sign * cardinal[row] @ truth(x) + radius[row]) <= AIM * radius[row]
+
+
+@pytest.mark.parametrize("p", [1, 2, np.inf])
+def test_noisy_samples_are_bracketed_at_their_own_points(p):
+    model, noise = TypeI(Polynomials(9), 0.05, 1), Noise(0.2, p)
+    closed = closed_ends(model, X, truth(X), X, noise)
+    assert len(closed) == 2 * len(X)
+    assert_agree(closed, model, X, truth(X), X, noise)
+
+
+def test_the_tightest_of_repeated_samples_counts():
+    x, y = np.tile(X, 2), np.append(truth(X) - 0.03, truth(X) + 0.01)
+    closed = closed_ends(TypeII(Polynomials(9), 1, 5), x, y, X, Noise(0.05))
+    assert len(closed) == 2 * len(X)
+    for (row, sign), end in closed.items():
+        assert end == pytest.approx(sign * truth(X[row]) + (0.02 if sign > 0 else 0.04), abs=1e-8)
+
+
+def test_bins_that_do_not_overlap():
+    model, bins = TypeII(Polynomials(12), 0.1, 2), [Mean(*pair) for pair in pairwise(X[::2])]
+    y = [apply(mean, truth) for mean in bins]
+    closed = closed_ends(model, [*bins, 0.0], [*y, truth(0)])
+    assert len(closed) == 2 * len(AT)
+    assert_agree(closed, model, [*bins, 0.0], [*y, truth(0)])
+
+
+@pytest.mark.parametrize("noise", [Noise(0.2), Noise(0.3, 2)])
+def test_many_rough_samples_are_thinned_without_loss(noise, monkeypatch):
+    rng, sizes = np.random.default_rng(0), []
+    x = rng.uniform(-1, 1, 1200)
+    y = np.sin(x) + rng.uniform(-0.2, 0.2, len(x))
+    model = TypeI(Polynomials(5), 0.02 if noise.p == np.inf else 0.19, 2)
+
+    def counted(shared, *rest):
+        sizes.append(len(shared.kept))
+        return solver.maximise(shared, *rest)
+
+    monkeypatch.setattr(ends, "maximise", counted)
+    closed = closed_ends(model, x, y, noise=noise)
+    assert sizes[0] < min(sizes[-1], 50)
+    assert len(closed) == 2 * len(AT)
+    assert_agree(closed, model, x, y, noise=noise, every=6)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda found: found._replace(multipliers=0.999 * found.multipliers),
+        lambda found: found._replace(multipliers=np.nan * found.multipliers),
+        lambda found: found._replace(w=found.w[:, ::-1]),
+    ],
+)
+def test_a_wrong_proposal_closes_nothing_and_the_band_is_still_right(spoil, monkeypatch):
+    model, noise = TypeII(Polynomials(7), 0.1, 50), Noise(0.05, 2)
+    right = orec.recovery_band(model, X, truth(X), AT, noise=noise)
+    monkeypatch.setattr(ends, "maximise", lambda *arguments: spoil(solver.maximise(*arguments)))
+    assert not closed_ends(model, X, truth(X), noise=noise)
+    band = orec.recovery_band(model, X, truth(X), AT, noise=noise)
+    assert np.append(band.low, band.high) == pytest.approx(
+        np.append(right.low, right.high), abs=1e-6
+    )
+
+
+def test_overlapping_observations_are_left_to_the_cutting_planes():
+    one_part, two_parts = TypeII(Polynomials(4), 1, 2), TypeI(Polynomials(4), 1, 2)
+    for model, observations, noise in (
+        (one_part, [Mean(-1, 0.5), Mean(0, 1)], None),
+        (one_part, [0.5, 0.5], Noise(0.1, 2)),
+        (one_part, [0.5, orec.Density(np.cos)], None),
+        (two_parts, [Mean(-1, 0), Mean(0, 1)], None),
+    ):
+        assert not suited_goals(posed(model, observations, [0, 0], noise=noise))
+    wanted = [Mean(0, 1), 0.25, 0.5]
+    assert {goal.row for goal in suited_goals(posed(one_part, [0.5], [0], wanted))} == {1}
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        TypeII(Polynomials(40), 0.1, 1),
+        TypeI(orec.Splines([-0.3, 0.2, 0.21], 1), 0.1, 1),
+        TypeII(orec.Trigonometric(6, 0.3), 0.1, 1),
+        orec.Intersection(*(orec.Approximable(orec.Trigonometric(3, t), 0.1) for t in (0.3, 0.7))),
+    ],
+)
+def test_the_bound_on_sup_norms_meets_the_true_extrema(model):
+    problem = posed(model, X, 0 * X)
+    size = len(problem.belief.part_of_column)
+    c = 5 * np.random.default_rng(0).normal(size=(20, size))
+    exact = np.array([Envelopes(problem, row).inflation for row in c])
+    bound = Gaps(problem, np.eye(size)).sup_norms(c)
+    assert np.all(bound >= exact * (1 - 1e-13))
+    assert bound == pytest.approx(exact, rel=1e-9)
+
+
+def test_one_singular_matrix_does_not_stop_a_stack():
+    solve = stacks.solver(np.array([np.diag([2.0, 4]), np.diag([1.0, 0])]))
+    assert solve(np.array([[2.0, 2], [3, 0]])) == pytest.approx(np.array([[1, 0.5], [3, 0]]))
+
+
+@pytest.mark.parametrize("size", [3, stacks.WIDEST_TABULATED + 1])
+def test_the_gram_matrices_of_shared_rows(size):
+    rng = np.random.default_rng(0)
+    rows, weights = rng.normal(size=(7, size)), rng.random((2, 7))
+    expected = np.einsum("br,ri,rj->bij", weights, rows, rows)
+    assert stacks.SharedGram(rows)(weights) == pytest.approx(expected)
