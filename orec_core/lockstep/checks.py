@@ -27,7 +27,7 @@ class Witnesses:
         misfit = np.abs(np.tensordot(rows.u, shared.fits, (1, 2))) + size * rounding
         allowed = belief.eps[:, None] * observed.mass + noise[:, None]
         self.needed = (misfit / allowed).max(axis=1)  # the inflation for each observation
-        limits = shared.gaps.sup_norms(rows.u)
+        limits = shared.all_gaps.sup_norms(rows.u)
         self.inflation = np.maximum(self.needed.max(axis=1, initial=1), limits)
 
         room = (1 - rows.by_kind(rows.activity)[1]) * goals.scales

@@ -17,6 +17,7 @@ FEWEST_GOALS = 16  # fewer do not repay the set-up
 ENTRIES_AT_ONCE = 800_000  # a batch should fit in the cache
 ENTRIES_PER_ROW = 4
 SCOUTS = 24  # goals that go ahead, to find the observations that matter
+MAX_SCOUTING_ROUNDS = 5
 MAX_ROUNDS = 16
 
 
@@ -27,6 +28,8 @@ def closed_ends(problem: Problem, coordinates: Coordinates, aim: float) -> dict[
         return closed
     shared, scouting = Shared(problem, coordinates), True
     for turn in range(MAX_ROUNDS):
+        if scouting and turn == MAX_SCOUTING_ROUNDS:  # Smooth data: nearly every sample matters.
+            shared.keep(np.arange(len(problem.observed)))
         scouting &= len(shared.kept) < len(problem.observed)
         stride = math.ceil(len(pending) / SCOUTS) if scouting else 1
         chosen, again = pending[turn % stride :: stride], set[Goal]()

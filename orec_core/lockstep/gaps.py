@@ -1,6 +1,7 @@
 """Cuts that slide: one in each gap of a limit's grid, where the limited function is largest."""
 
 import math
+from copy import copy
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
@@ -54,6 +55,15 @@ class Gaps:
 
     def __len__(self) -> int:
         return len(self.limit)
+
+    def within_reach(self, radius: float) -> "Gaps":
+        """Those on which the limit may bind, if u is a vector of this length at most, then a 1."""
+        rows = self.rows(np.tile(PROBES[:, None], len(self)))
+        reach = np.abs(rows[..., -1]) + radius * np.linalg.norm(rows[..., :-1], axis=-1)
+        some, chosen = copy(self), reach.max(axis=0) > 0.98
+        for name in ("limit", "left", "width", "radii", "misfit", "series"):
+            setattr(some, name, getattr(self, name)[chosen])
+        return some
 
     def cuts(self, position: Array) -> list[Cuts]:
         """For each function, the cuts at these positions."""

@@ -24,7 +24,7 @@ from ..problem import Problem
 from .gaps import Gaps
 
 RUNS_PER_UNKNOWN = 2
-MOST_WORTH_THINNING = 0.2  # of the observations
+MOST_WORTH_THINNING = 0.5  # of the observations
 
 
 def suited_goals(problem: Problem) -> list[Goal]:
@@ -50,7 +50,8 @@ class Shared:
         self.problem, self.coordinates = problem, coordinates
         belief, seen = problem.belief, problem.observed.matrix
         self.frame = np.pad(coordinates.frame.astype(float), [(0, 0), (1, 0)])
-        self.gaps = Gaps(problem, self.frame)
+        self.all_gaps = Gaps(problem, self.frame)
+        self.gaps = self.all_gaps.within_reach(coordinates.radius / 2)  # it has 2 to spare
         self.fits = np.pad(coordinates.fits, [(0, 0), (0, 0), (1, 0)])
         self.is_ball = belief.p < math.inf and len(problem.observed) > 0
         # The rows of the space {0} involve no unknown, unless the noise is one.
@@ -61,14 +62,14 @@ class Shared:
         self.runs = np.array_split(order, RUNS_PER_UNKNOWN * self.frame.shape[1])
         misfit, runs = self.fits[0, :, -1], [run for run in self.runs if len(run)]
         extremes = [run[pick(misfit[run])] for run in runs for pick in (np.argmin, np.argmax)]
-        self._keep(np.append((problem.wanted.matrix @ seen.T).indices, np.array(extremes, int)))
+        self.keep(np.append((problem.wanted.matrix @ seen.T).indices, np.array(extremes, int)))
 
     def keep_worst(self, excess: Array) -> None:
         """For each solution and each run, add the observation that it misses most, if any."""
         worst = np.column_stack([run[excess[:, run].argmax(axis=1)] for run in self.runs])
-        self._keep(np.append(self.kept, worst[np.take_along_axis(excess, worst, 1) > 0]))
+        self.keep(np.append(self.kept, worst[np.take_along_axis(excess, worst, 1) > 0]))
 
-    def _keep(self, observations: Array) -> None:
+    def keep(self, observations: Array) -> None:
         self.kept, m = np.unique(observations), len(self.problem.observed)
         if len(self.kept) > m * MOST_WORTH_THINNING:
             self.kept = np.arange(m)

@@ -56,10 +56,13 @@ class Rows:
         """The gradient of prices·F."""
         return self.combined(self.net(prices))
 
-    def gram(self, weights: Array) -> Array:
-        data, goal, cuts = self.by_kind(weights)
-        own = gram(self.goals.rows[..., :-1], goal) + gram(self.cuts[..., :-1], cuts)
-        return own + self.shared.data_gram(data)
+    def gram(self, weights: Array, more: Array | None = None) -> Array:
+        """Σ weight · row rowᵀ, over the rows and perhaps some more."""
+        data, own = weights[:, : self.ends[0]], weights[:, self.ends[0] :]
+        blocks = [self.goals.rows, self.cuts] + ([] if more is None else [more])
+        total = gram(np.concatenate([rows[..., :-1] for rows in blocks], axis=1), own)
+        total += self.shared.data_gram(data)
+        return total
 
     def hessian(self, prices: Array, slacks: Array) -> Array:
         """The matrix of an interior-point step."""
@@ -70,9 +73,9 @@ class Rows:
         price, slack = (np.take_along_axis(both, side, 1) for both in (prices, slacks))
         counts = (self.curvature > 0) & (slack < NEARLY_ACTIVE)
         chosen = np.flatnonzero(counts.sum(axis=0))
-        slopes = self.shared.gaps.slope_rows(self.position, chosen)[..., :-1]
+        slopes = self.shared.gaps.slope_rows(self.position, chosen)
         bending = counts * price / (self.curvature + slack)
-        return self.gram(upper + lower) + gram(slopes, bending[:, chosen])
+        return self.gram(np.hstack([upper + lower, bending[:, chosen]]), slopes)
 
     def newton(self, prices: Array, slacks: Array) -> Callable[[Array], Array]:
         return solver(self.hessian(prices, slacks))

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .arrays import Array
 
 RIDGE = 1e-15
-WIDEST_TABULATED = 48
+WIDEST_TABULATED = 80
 MAX_TABLE_ENTRIES = 10_000_000
 
 
@@ -44,15 +45,13 @@ class SharedGram:
 
 
 def solver(matrices: Array) -> Callable[[Array], Array]:
-    """Solves with symmetric matrices that may be singular to rounding. It takes them over."""
+    """Solves with symmetric matrices, which it overwrites. A singular one spoils only its row."""
     diagonals = np.einsum("bii->bi", matrices)
     diagonals += RIDGE * diagonals
+    factors = [lapack.dgetrf(matrix.T, overwrite_a=True)[:2] for matrix in matrices]
 
     def solve(targets: Array) -> Array:
-        try:
-            return np.linalg.solve(matrices, targets[..., None])[..., 0]
-        except np.linalg.LinAlgError:  # one singular matrix must not stop the others
-            finite = np.where(np.isfinite(matrices), matrices, 0)
-            return times(np.linalg.pinv(finite, hermitian=True), targets)
+        pairs = zip(factors, targets, strict=True)
+        return np.array([lapack.dgetrs(*factor, target)[0] for factor, target in pairs])
 
     return solve
