@@ -4,8 +4,10 @@ import json
 import resource
 import sys
 import time
+from itertools import pairwise
 
 import numpy as np
+from scipy.integrate import quad
 
 import orec_core as orec
 from orec_core.lab.datasets import gap_points
@@ -13,10 +15,28 @@ from orec_core.lab.datasets import gap_points
 REPEAT_FOR_SECONDS = 3
 
 
-def ours(task, x, x0, n, eps, kappa, N=None, kind="TypeII", p=None):
+def truth(t):
+    return 0.8 * np.sin(3 * t) + 0.04 * np.cos(40 * t)
+
+
+def observe(x, seen):
+    """Observations and their data: the values at x, or as many bin averages or cosine moments."""
+    if seen == "values":
+        return x, truth(x)
+    if seen == "bins":
+        bins = list(pairwise(np.linspace(-1, 1, len(x) + 1)))
+        return [orec.Mean(*ends) for ends in bins], [
+            quad(truth, a, b)[0] / (b - a) for a, b in bins
+        ]
+    waves = [lambda t, k=k: np.cos(k * np.pi * (t + 1) / 2) for k in range(len(x))]
+    moments = [quad(lambda t, w=w: w(t) * truth(t), -1, 1)[0] for w in waves]
+    return [orec.Density(w) for w in waves], moments
+
+
+def ours(task, x, x0, n, eps, kappa, N=None, kind="TypeII", p=None, seen="values"):
     model = getattr(orec, kind)(orec.Polynomials(n), eps, kappa)
     quantity = orec.Mean() if x0 is None else orec.Point(x0)
-    y, at = 0.8 * np.sin(3 * x) + 0.04 * np.cos(40 * x), np.linspace(-1, 1, 200)
+    (x, y), at = observe(x, seen), np.linspace(-1, 1, 200)
     noise = orec.Noise(0.05, p) if p else None
 
     def rule():

@@ -118,21 +118,26 @@ def moments(options):
 
 
 def bands(options):
-    columns = "model", "n", "kappa", "noise norm", "one interval", "band", "ratio"
-    table("Band of 200 points, m = 50", *columns)
-    for kind, n, kappa, p in (
-        ("TypeI", 15, 10, None),
-        ("TypeII", 15, 10, None),
-        ("TypeI", 25, 2, None),
-        ("TypeII", 25, 10, None),
-        ("TypeII", 70, 100, None),
-        ("TypeII", 15, 10, 2),
+    columns = "data", "model", "n", "kappa", "noise norm", "one interval", "band", "ratio"
+    table("Band of 200 points", *columns)
+    for m, seen, kind, n, kappa, p in (
+        (50, "values", "TypeI", 15, 10, None),
+        (50, "values", "TypeII", 15, 10, None),
+        (50, "values", "TypeI", 25, 2, None),
+        (50, "values", "TypeII", 70, 100, None),
+        (50, "values", "TypeII", 25, 10, 1),
+        (50, "values", "TypeII", 15, 10, 2),
+        (1000, "values", "TypeI", 20, 2, None),
+        (10, "bins", "TypeII", 15, 2, None),
+        (12, "bins", "TypeI", 8, 2, None),
+        (10, "bins", "TypeI", 15, 2, None),
+        (7, "densities", "TypeII", 8, 1, None),
     ):
-        problem = GAP_MEAN | {"kind": kind, "n": n, "kappa": kappa, "p": p}
+        problem = GAP_MEAN | {"m": m, "seen": seen, "kind": kind, "n": n, "kappa": kappa, "p": p}
         band, twenty = (measure(problem | {"task": t}) for t in ("band", "twenty_intervals"))
         single = twenty["seconds"] / 20
         times = f"{single:.3f} s", own_cells(band)[0], f"{band['seconds'] / single:.0f}"
-        row(kind, n, kappa, p or "none", *times)
+        row(f"{m} {seen}", kind, n, kappa, p or "none", *times)
 
 
 def main():

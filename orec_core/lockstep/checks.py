@@ -51,7 +51,6 @@ def certificates(proposal: Proposal, batch: list[Goal], chosen: Array) -> list[C
         weights[shared.kept] += goal.sign * on_goal[i, -1] * goals.datum[i]
         measures = np.outer(on_goal[i, :-1], q) - (spread @ by_part.T).T
         measures[0] = q - spread @ weights - measures[1:].sum(axis=0)
-        found.append(
-            price(problem, shared.coordinates, goal, cuts, weights, measures, on_cuts[i])[0]
-        )
+        priced = price(problem, shared.coordinates, goal, cuts, weights, measures, on_cuts[i])
+        found.append(priced[0])
     return found

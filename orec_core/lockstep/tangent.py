@@ -92,15 +92,13 @@ class RowsWithBall:
         self.datum_share = goals.datum * belief.eta / goals.scales[:, -1:]
         self.datum_row = self.rows.ends[-1] - 1
         ball = (np.sum(self.w * self.normal, axis=1) - 1) / self.p
-        self.values = np.column_stack(
-            [self.rows.values - self._widening(self.w - 1), -self.w, ball]
-        )
+        sides = self.rows.values - self._widening(self.w - 1)  # the rows are scaled for w = 1
+        self.values = np.column_stack([sides, -self.w, ball])
 
     def _widening(self, w: Array) -> Array:
         out = np.zeros((len(w), self.rows.count))
-        out[:, : self.rows.ends[0]] = (self.rows.shared.noise_share * w[:, None]).reshape(
-            len(w), -1
-        )
+        by_part = self.rows.shared.noise_share * w[:, None]
+        out[:, : self.rows.ends[0]] = by_part.reshape(len(w), -1)
         out[:, self.datum_row] = np.sum(self.datum_share * w, axis=1)
         return np.hstack([out, out])
 
@@ -143,9 +141,7 @@ class RowsWithBall:
 
         def solve(target: Array) -> Array:
             on_z, on_w = np.split(target, [self.size], axis=1)
-            step = reduced(
-                np.column_stack([on_z, np.zeros(len(on_z))]) - mix(on_w / diagonal, coupling)
-            )
+            step = reduced(np.pad(on_z, [(0, 0), (0, 1)]) - mix(on_w / diagonal, coupling))
             return np.hstack([step[:, :-1], (on_w - times(coupling, step)) / diagonal])
 
         return solve
