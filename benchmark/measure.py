@@ -25,9 +25,8 @@ def observe(x, seen):
         return x, truth(x)
     if seen == "bins":
         bins = list(pairwise(np.linspace(-1, 1, len(x) + 1)))
-        return [orec.Mean(*ends) for ends in bins], [
-            quad(truth, a, b)[0] / (b - a) for a, b in bins
-        ]
+        averages = [quad(truth, a, b)[0] / (b - a) for a, b in bins]
+        return [orec.Mean(*ends) for ends in bins], averages
     waves = [lambda t, k=k: np.cos(k * np.pi * (t + 1) / 2) for k in range(len(x))]
     moments = [quad(lambda t, w=w: w(t) * truth(t), -1, 1)[0] for w in waves]
     return [orec.Density(w) for w in waves], moments

@@ -56,8 +56,7 @@ def _outer_ends(setting: Setting, y: ArrayLike, tol: float) -> tuple[Array, Arra
     """For each wanted functional, ends of the form a·y ± (error of a)."""
     problem = with_fitted_basis(setting.given(y))
     # Neighbours have nearly the same solution, so they are solved in turn.
-    matrix = problem.wanted.matrix
-    order = np.argsort(np.append(matrix.indices, 0)[matrix.indptr[:-1]])
+    order = np.argsort(problem.wanted.first_sites)
     search = search_given_data(replace(problem, wanted=problem.wanted[order]), tol)
     closed = closed_ends(search.relaxation.problem, search.relaxation.coordinates, search.aim)
     ends, gap = np.empty((2, len(order))), 0.0

@@ -125,6 +125,11 @@ class Functionals:
     def transposed(self) -> sparse.csr_array:
         return self.matrix.T.tocsr()
 
+    @property
+    def first_sites(self) -> Array:
+        """Where each row starts among the sites. It means nothing for a row that is zero."""
+        return np.append(self.matrix.indices, 0)[self.matrix.indptr[:-1]]
+
     def sites_of(self, rows: slice) -> Array:
         """The sites that a run of rows involves."""
         first, last, _ = rows.indices(len(self))

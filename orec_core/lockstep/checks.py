@@ -4,7 +4,6 @@ import numpy as np
 
 from ..cutting_planes.certificate import Certificate, price
 from ..cutting_planes.goal import Goal
-from ..machinery.arrays import Array
 from .solver import Proposal
 
 
@@ -36,7 +35,7 @@ class Witnesses:
         self.reached = goals.origin + goals.unit * rows.u[:, 0] + room.min(axis=1)
 
 
-def certificates(proposal: Proposal, batch: list[Goal], chosen: Array) -> list[Certificate]:
+def certificates(proposal: Proposal, batch: list[Goal], chosen: list[int]) -> list[Certificate]:
     """The bounds that the multipliers prove, for the chosen goals of the batch."""
     rows, shared, goals = proposal.rows, proposal.rows.shared, proposal.rows.goals
     problem, spread = shared.problem, shared.problem.observed.transposed

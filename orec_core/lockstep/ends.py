@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..cutting_planes.bracket import Bracket, shortfall
+from ..cutting_planes.certificate import Certificate
 from ..cutting_planes.coordinates import Coordinates
 from ..cutting_planes.goal import Goal
 from ..problem import Problem
@@ -60,11 +61,17 @@ def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, f
     """Add to `closed`. Returns the goals that failed for want of an observation, now kept."""
     proposal = maximise(shared, Goals.of(shared, batch), aim)
     witnesses = Witnesses(proposal)
-    chosen = np.flatnonzero(witnesses.inflation <= 1 + aim)
+
+    def closes(i: int, certificate: Certificate) -> bool:
+        if is_tight := shortfall(certificate, witnesses.reached[i], witnesses.inflation[i]) <= aim:
+            closed[batch[i]] = certificate.upper
+        return is_tight
+
+    # Where f reaches its bound, the rule that ignores the data is tight, and costs nothing.
+    in_model = np.flatnonzero(witnesses.inflation <= 1 + aim).tolist()
+    chosen = [i for i in in_model if not closes(i, Bracket(shared.problem, batch[i]).certificate)]
     for i, found in zip(chosen, certificates(proposal, batch, chosen), strict=True):
-        for certificate in (found, Bracket(shared.problem, batch[i]).certificate):
-            if shortfall(certificate, witnesses.reached[i], witnesses.inflation[i]) <= aim:
-                closed[batch[i]] = certificate.upper
+        closes(i, found)
     excess = witnesses.needed - (1 + aim / 4)
     excess[:, shared.kept] = 0
     missed = np.flatnonzero((excess > 0).any(axis=1))

@@ -4,11 +4,11 @@ import math
 from copy import copy
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
+from numpy.polynomial.polynomial import polyval, polyvander
 
-from ..cutting_planes.cuts import Cuts, limit_rows, starting_grid
+from ..cutting_planes.cuts import Cuts, starting_grid
 from ..machinery import bernstein
-from ..machinery.arrays import ROUNDING, WIDE, Array
+from ..machinery.arrays import ROUNDING, Array
 from ..machinery.chebyshev import nodes
 from ..problem import Limit, Problem
 
@@ -68,12 +68,9 @@ class Gaps:
     def cuts(self, position: Array) -> list[Cuts]:
         """For each function, the cuts at these positions."""
         t = np.clip(self.left + self.width * (position + 1) / 2, -1, 1)
-        rows = np.empty((*t.shape, len(self.frame)), WIDE)
-        for index, limit in enumerate(self.problem.belief.limits):
-            own = self.limit == index
-            values = limit_rows(self.problem, limit, t[:, own].ravel())
-            rows[:, own] = values.reshape(len(t), own.sum(), len(self.frame))
-        return [Cuts(self.limit, *pair) for pair in zip(t, rows, strict=True)]
+        limits = range(len(self.problem.belief.limits))
+        by_gap = Cuts.at(self.problem, [t.T[self.limit == index].ravel() for index in limits])
+        return [by_gap[function :: len(t)] for function in range(len(t))]
 
     def rows(self, position: Array) -> Array:
         """The maps from u to the values at these positions."""
@@ -111,11 +108,9 @@ _TO_BERNSTEIN = np.linalg.solve(
 
 def _grid(problem: Problem, limit: Limit) -> Array:
     """The starting grid of one periodic space may cover one period only. A difference needs all."""
-    spaces = np.unique(
-        problem.belief.part_of_column[limit.signs[problem.belief.part_of_column] != 0]
-    )
-    grid = starting_grid(problem, limit)
-    return np.union1d(grid, problem.belief.mesh.edges) if len(spaces) > 1 else grid
+    belief, grid = problem.belief, starting_grid(problem, limit)
+    spaces = np.count_nonzero(limit.signs * [part.basis.size for part in belief.parts])
+    return np.union1d(grid, belief.mesh.edges) if spaces > 1 else grid
 
 
 def crests(series: Array, steps: int = 2) -> tuple[Array, Array]:
@@ -127,15 +122,8 @@ def crests(series: Array, steps: int = 2) -> tuple[Array, Array]:
     bend = slope[1:] * POWERS[1:-1, None, None]
     position, reach = PROBES[best], PROBES[1] - PROBES[0]
     for _ in range(steps):  # of Newton's method
-        curvature = np.maximum(-sign * _horner(bend, position), 0)
-        move = sign * _horner(slope, position) / np.where(curvature > 0, curvature, math.inf)
+        curvature = np.maximum(-sign * polyval(position, bend, tensor=False), 0)
+        rise = sign * polyval(position, slope, tensor=False)
+        move = rise / np.where(curvature > 0, curvature, math.inf)
         position = np.clip(position + np.clip(move, -reach, reach), -1, 1)
     return position, curvature * (np.abs(position) < 1)
-
-
-def _horner(series: Array, t: Array) -> Array:
-    value = series[-1].copy()
-    for term in series[-2::-1]:
-        value *= t
-        value += term
-    return value

@@ -38,8 +38,7 @@ def suited_goals(problem: Problem) -> list[Goal]:
         return []
     # Without noise, the value at an observed point is simply known.
     is_open = np.append((at_atoms == 0) | (belief.eta > 0), np.zeros(len(on_cells) + 1, bool))
-    first_site = np.append(wanted.matrix.indices, -1)[wanted.matrix.indptr[:-1]]
-    rows = np.flatnonzero(is_open[first_site] & (np.diff(wanted.matrix.indptr) == 1))
+    rows = np.flatnonzero(is_open[wanted.first_sites] & (np.diff(wanted.matrix.indptr) == 1))
     return [Goal(row, sign) for sign in (-1, 1) for row in rows.tolist()]
 
 
@@ -51,14 +50,15 @@ class Shared:
         belief, seen = problem.belief, problem.observed.matrix
         self.frame = np.pad(coordinates.frame.astype(float), [(0, 0), (1, 0)])
         self.all_gaps = Gaps(problem, self.frame)
-        self.gaps = self.all_gaps.within_reach(coordinates.radius / 2)  # it has 2 to spare
+        # The radius includes a safety factor of 2. No guarantee rests on this choice of gaps.
+        self.gaps = self.all_gaps.within_reach(coordinates.radius / 2)
         self.fits = np.pad(coordinates.fits, [(0, 0), (0, 0), (1, 0)])
         self.is_ball = belief.p < math.inf and len(problem.observed) > 0
         # The rows of the space {0} involve no unknown, unless the noise is one.
         self.parts = np.flatnonzero([part.basis.size or self.is_ball for part in belief.parts])
 
         # Of many rough samples, few matter: at first, the extremes of each run of neighbours.
-        order = np.argsort(seen.indices[seen.indptr[:-1]], kind="stable")
+        order = np.argsort(problem.observed.first_sites, kind="stable")
         self.runs = np.array_split(order, RUNS_PER_UNKNOWN * self.frame.shape[1])
         misfit, runs = self.fits[0, :, -1], [run for run in self.runs if len(run)]
         extremes = [run[pick(misfit[run])] for run in runs for pick in (np.argmin, np.argmax)]
