@@ -58,7 +58,7 @@ def _outer_ends(setting: Setting, y: ArrayLike, tol: float) -> tuple[Array, Arra
     # Neighbours have nearly the same solution, so they are solved in turn.
     order = np.argsort(problem.wanted.first_sites)
     search = search_given_data(replace(problem, wanted=problem.wanted[order]), tol)
-    closed = closed_ends(search.relaxation.problem, search.relaxation.coordinates, search.aim)
+    closed = closed_ends(search)
     ends, gap = np.empty((2, len(order))), 0.0
     for side, sign in enumerate((-1, 1)):
         for row in range(len(order))[::-sign]:

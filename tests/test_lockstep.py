@@ -4,46 +4,17 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from bands import AIM, AT, X, assert_agree, closed_ends, posed, truth
 from numpy.polynomial import chebyshev
 from random_problems import apply, draw, member, observe
 
 import orec_core as orec
-from orec_core import Mean, Noise, Point, Polynomials, TypeI, TypeII
-from orec_core.cutting_planes.coordinates import Coordinates
+from orec_core import Mean, Noise, Polynomials, TypeI, TypeII
 from orec_core.cutting_planes.envelopes import Envelopes
-from orec_core.intake import admit, with_fitted_basis
-from orec_core.lab.datasets import gap_points
 from orec_core.lockstep import ends, solver
 from orec_core.lockstep.gaps import Gaps
-from orec_core.lockstep.program import suited_goals
+from orec_core.lockstep.program import MAX_TIED, suited_goals
 from orec_core.machinery import stacks
-
-X, AT = gap_points(20), np.linspace(-0.99, 0.99, 12)
-AIM = 5e-8
-
-
-def truth(t):
-    return 0.8 * np.sin(3 * t) + 0.04 * np.cos(40 * t)
-
-
-def posed(model, observations, y, at=AT, noise=None):
-    return with_fitted_basis(admit(model, observations, at, noise, (-1, 1), many=True).given(y))
-
-
-def closed_ends(*arguments, **options):
-    problem = posed(*arguments, **options)
-    return ends.closed_ends(problem, Coordinates(problem), AIM)
-
-
-def assert_agree(closed, model, observations, y, at=AT, noise=None, every=3):
-    compared = [(goal, end) for goal, end in closed.items() if goal.row % every == 0]
-    assert compared
-    for row in {goal.row for goal, _ in compared}:
-        single = orec.local_interval(model, observations, Point(at[row]), y, noise=noise)
-        expected = {-1: -single.low, 1: single.high}
-        for goal, end in compared:
-            if goal.row == row:
-                assert end == pytest.approx(expected[goal.sign], rel=3e-7, abs=3e-7)
 
 
 @pytest.mark.parametrize("p", [None, 1, 1.5, 2, 4, np.inf])
@@ -149,17 +120,16 @@ def test_a_wrong_proposal_closes_nothing_and_the_band_is_still_right(spoil, monk
     )
 
 
-def test_overlapping_observations_are_left_to_the_cutting_planes():
-    one_part, two_parts = TypeII(Polynomials(4), 1, 2), TypeI(Polynomials(4), 1, 2)
-    for model, observations, noise in (
-        (one_part, [Mean(-1, 0.5), Mean(0, 1)], None),
-        (one_part, [0.5, 0.5], Noise(0.1, 2)),
-        (one_part, [0.5, orec.Density(np.cos)], None),
-        (two_parts, [Mean(-1, 0), Mean(0, 1)], None),
+def test_only_values_that_are_open_and_not_tied_are_suited():
+    model, wanted = TypeII(Polynomials(4), 1, 2), [Mean(0, 1), 0.25, 0.5]
+    for observations, noise, rows in (
+        ([0.5], None, {1}),
+        ([0.5, 0.5], Noise(0.1), {1, 2}),
+        ([0.5, 0.5], Noise(0.1, 2), {1}),
+        ([Mean(-1, b) for b in np.linspace(0, 1, MAX_TIED + 1)], None, set()),
     ):
-        assert not suited_goals(posed(model, observations, [0, 0], noise=noise))
-    wanted = [Mean(0, 1), 0.25, 0.5]
-    assert {goal.row for goal in suited_goals(posed(one_part, [0.5], [0], wanted))} == {1}
+        problem = posed(model, observations, np.zeros(len(observations)), wanted, noise)
+        assert {goal.row for goal in suited_goals(problem)} == rows
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,7 @@ class Search:
         self.simplex = None if program.ball or crowded else Simplex(program)
         self.last_witness = hint.witness if hint else None
         self.multipliers = np.empty(0)  # of the last round
+        self.refinements = 0
         self.last_was_capped = self.has_fine_grid = self.is_unique = False
 
     def maximise(self, goal: Goal, enough: float = math.inf, rounds: int = MAX_ROUNDS) -> Bracket:
@@ -182,6 +183,7 @@ class Search:
 
     def _refine(self, witness: Witness, bracket: Bracket) -> bool:
         """Add cuts and split cells where the last solution asks for it. False if it does not."""
+        self.refinements += 1
         old, sites, least = self.relaxation, self.relaxation.problem.sites, self.aim / 4
         fresh = refinement.new_cuts(witness, old.cuts, least, self.mirrored)
         edges, guides = refinement.new_edges(witness, bracket.goal, least / 100), old.guides

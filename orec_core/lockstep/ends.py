@@ -2,32 +2,64 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from ..cutting_planes.bracket import Bracket, shortfall
 from ..cutting_planes.certificate import Certificate
-from ..cutting_planes.coordinates import Coordinates
 from ..cutting_planes.goal import Goal
-from ..problem import Problem
+from ..cutting_planes.search import Search
+from .cells import TooManyCellsError
 from .checks import Witnesses, certificates
-from .program import Goals, Shared, suited_goals
+from .program import Goals, Shared, suited_goals, tied_observations
 from .solver import maximise
 
 FEWEST_GOALS = 16  # fewer do not repay the set-up
 ENTRIES_AT_ONCE = 800_000  # a batch should fit in the cache
 ENTRIES_PER_ROW = 4
+ENTRIES_PER_CELL = 60
 SCOUTS = 24  # goals that go ahead, to find the observations that matter
 MAX_SCOUTING_ROUNDS = 5
 MAX_ROUNDS = 16
+FIRST_CREDIT, CREDIT_PER_END = 2, 0.15  # rounds of refinement that a walk by pivots may spend
+FINER = 4  # the factor on the cells, for a second try
 
 
-def closed_ends(problem: Problem, coordinates: Coordinates, aim: float) -> dict[Goal, float]:
-    """The outer end of each goal that is tight to `aim`. The others are left out."""
-    pending, closed = suited_goals(problem), dict[Goal, float]()
-    if len(pending) < FEWEST_GOALS:
+def closed_ends(search: Search) -> dict[Goal, float]:
+    """The outer end of each goal that is tight to the search's aim. The others are left out."""
+    problem, coordinates = search.relaxation.problem, search.relaxation.coordinates
+    goals, closed = suited_goals(problem), dict[Goal, float]()
+    if len(goals) < FEWEST_GOALS:
         return closed
-    shared, scouting = Shared(problem, coordinates), True
+    on_cells, repeated = tied_observations(problem)
+    if len(on_cells) + len(repeated) and search.simplex and not problem.sites.degree:
+        _by_pivots(search, goals, closed)
+    for fineness in (1, FINER) if len(on_cells) else (1,):
+        if pending := [goal for goal in goals if goal not in closed]:
+            with suppress(TooManyCellsError):
+                _in_lockstep(Shared(problem, coordinates, fineness), pending, search.aim, closed)
+    return closed
+
+
+def _by_pivots(search: Search, goals: list[Goal], closed: dict[Goal, float]) -> None:
+    """Where neighbours need no new cuts or cells, the simplex method is the quickest of all."""
+    for side in (goals[: len(goals) // 2], goals[len(goals) // 2 :]):
+        middle = len(side) // 2  # the ends of the domain tend to be hardest
+        for walk in (side[middle:], side[:middle][::-1]):
+            spent = search.refinements
+            for steps, goal in enumerate(walk):
+                credit = int(FIRST_CREDIT + CREDIT_PER_END * steps) - (search.refinements - spent)
+                bracket = search.maximise(goal, rounds=credit)
+                if bracket.gap > search.aim:
+                    break
+                closed[goal] = bracket.upper
+
+
+def _in_lockstep(
+    shared: Shared, pending: list[Goal], aim: float, closed: dict[Goal, float]
+) -> None:
+    problem, scouting = shared.problem, True
     for turn in range(MAX_ROUNDS):
         if scouting and turn == MAX_SCOUTING_ROUNDS:  # Smooth data: nearly every sample matters.
             shared.keep(np.arange(len(problem.observed)))
@@ -40,17 +72,17 @@ def closed_ends(problem: Problem, coordinates: Coordinates, aim: float) -> dict[
         if not (pending := [goal for goal in pending if goal not in done]):
             break
         scouting &= len(again) > len(done)
-    return closed
 
 
 def _batches(shared: Shared, goals: list[Goal]) -> Iterator[list[Goal]]:
     """Batches of about equal size. The size follows the observations kept so far."""
     while goals:
-        columns = shared.frame.shape[1]
+        columns = shared.size + 1
         is_light = shared.data_gram.is_tabulated and not shared.is_ball
         per_datum = ENTRIES_PER_ROW if is_light else columns
         entries = shared.widths.size * per_datum + shared.fits[..., 0].size
         entries += (len(shared.gaps) + columns) * (columns + ENTRIES_PER_ROW)
+        entries += len(shared.cells or ()) * ENTRIES_PER_CELL + len(shared.on_cells) ** 2
         size = math.ceil(len(goals) / math.ceil(len(goals) * entries / ENTRIES_AT_ONCE))
         yield goals[:size]
         goals = goals[size:]
@@ -59,7 +91,7 @@ def _batches(shared: Shared, goals: list[Goal]) -> Iterator[list[Goal]]:
 @np.errstate(all="ignore")  # a program that diverges fails its check
 def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, float]) -> set[Goal]:
     """Add to `closed`. Returns the goals that failed for want of an observation, now kept."""
-    proposal = maximise(shared, Goals.of(shared, batch), aim)
+    proposal = maximise(shared, Goals.of(shared, batch), aim / shared.fineness**2)
     witnesses = Witnesses(proposal)
 
     def closes(i: int, certificate: Certificate) -> bool:

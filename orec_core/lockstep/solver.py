@@ -5,56 +5,96 @@ from typing import NamedTuple
 import numpy as np
 
 from ..machinery.arrays import Array
-from ..machinery.stacks import solver
+from ..machinery.stacks import gram, mix, solver, times
+from .equations import RowsWithCells
 from .program import Goals, Shared
+from .shapes import Shape
 from .tangent import Rows, RowsWithBall
 
 MAX_STEPS = 50
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
+LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
+
+Tangent = Rows | RowsWithBall | RowsWithCells
 
 
 class Proposal(NamedTuple):
     rows: Rows  # at the best point found
-    multipliers: Array  # of those rows
+    multipliers: Array  # of those rows, then of the equations
     w: Array
+    equations: RowsWithCells | None  # at that point
+    shape: Shape | None  # the one that the multipliers go with
 
 
 def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
     """Maximise s in each program. One that has converged leaves the batch."""
-    belief, size = shared.problem.belief, shared.frame.shape[1] - 1
-    m = len(shared.kept) if shared.is_ball else 0
-    linearise = RowsWithBall if m else Rows
-    x = np.zeros((len(goals.unit), size + m))
-    x[:, 0], x[:, size:] = -1, (2 * max(m, 1)) ** (-1 / belief.p)
-    tangent = linearise(shared, goals, x)
-    slacks = np.maximum(-tangent.values, LEAST_FIRST_SLACK)
-    if m:  # w must stay positive, so its slacks are exact from the start
-        slacks[:, -m - 1 :] = -tangent.values[:, -m - 1 :]
-    prices = 1 / slacks.shape[1] / slacks
-
+    x, prices, slacks = _start(shared, goals)
     best_x, best_prices, least_flaw = x.copy(), prices.copy(), np.full(len(x), np.inf)
-    running, own = np.arange(len(x)), goals
+    running = np.arange(len(x))
     for _ in range(MAX_STEPS):
-        error = _error_of_rule(tangent if isinstance(tangent, Rows) else tangent.rows, prices)
-        unbalanced = np.abs(_objective(x) - tangent.backward(prices))[:, :size].max(axis=1)
-        flaw = np.maximum(np.vecdot(prices, slacks), unbalanced) / error
-        # Where f reaches its bound, no multipliers are needed.
-        flaw = np.minimum(flaw, np.abs(1 - (own.origin + own.unit * x[:, 0]) / belief.bound))
-        flaw = np.maximum(flaw, tangent.values.max(axis=1))
+        tangent = _linearise(shared, goals.take(running), x, prices)
+        flaw, least_gap = _assess(tangent, x, prices, slacks, aim)
         better = flaw < least_flaw[running]
         for best, now in ((best_x, x), (best_prices, prices), (least_flaw, flaw)):
             best[running[better]] = now[better]
         unfinished = flaw > aim / 4
         if not unfinished.any():
             break
-        # A gap that closes before the prices balance would jam the cuts in the wrong places.
-        moved = _step(tangent, x, prices, slacks, np.maximum(aim * error / 20, unbalanced / 10))
+        moved = _step(tangent, x, prices, slacks, least_gap)
         x, prices, slacks, running = (state[unfinished] for state in (*moved, running))
-        own = goals.take(running)
-        tangent = linearise(shared, own, x)
-    rows = Rows(shared, goals, best_x[:, :size])
-    return Proposal(rows, _balanced(rows, rows.net(best_prices)), best_x[:, size:])
+
+    tangent = _linearise(shared, goals, best_x, best_prices)
+    rows, w = tangent.rows, best_x[:, shared.size : shared.size + shared.count_of_w]
+    if not isinstance(tangent, RowsWithCells):
+        none = np.zeros((len(w), 0, shared.size))
+        return Proposal(rows, _balanced(rows, best_prices, none[..., 0], none), w, None, None)
+    rounded = tangent.shape.rounded()  # fewer pieces, for the certificate
+    multipliers = _balanced(rows, best_prices, tangent.a, tangent.linearised(rounded)[1])
+    return Proposal(rows, multipliers, w, tangent, rounded)
+
+
+def _start(shared: Shared, goals: Goals) -> tuple[Array, Array, Array]:
+    """x = (s, z, e, w, levels, a), the prices and the slacks."""
+    m, levels = shared.count_of_w, len(shared.cells or ())
+    w = (2 * max(m, 1)) ** (-1 / shared.problem.belief.p)
+    start = np.repeat([-1, 0, w, 0.5, 0], [1, shared.size - 1, m, levels, len(shared.on_cells)])
+    x = np.tile(start, (len(goals.unit), 1))
+    values = _without_cells(shared, goals, x).values
+    slacks = np.maximum(-values, LEAST_FIRST_SLACK)
+    if m:  # w must stay positive, so its slacks are exact from the start
+        slacks[:, -m - 1 :] = -values[:, -m - 1 :]
+    slacks = np.pad(slacks, [(0, 0), (0, 2 * levels)], constant_values=0.5)
+    return x, 1 / slacks.shape[1] / slacks, slacks
+
+
+def _without_cells(shared: Shared, goals: Goals, x: Array) -> Rows | RowsWithBall:
+    kind = RowsWithBall if shared.count_of_w else Rows
+    return kind(shared, goals, x[:, : shared.size + shared.count_of_w])
+
+
+def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array) -> Tangent:
+    inner = _without_cells(shared, goals, x)
+    return RowsWithCells(inner, shared.cells, x, prices) if shared.cells else inner
+
+
+def _assess(
+    tangent: Tangent, x: Array, prices: Array, slacks: Array, aim: float
+) -> tuple[Array, Array]:
+    """How far each program is from solved, and the least gap that its next step should aim at."""
+    shared, goals = tangent.rows.shared, tangent.rows.goals
+    error = _error_of_rule(tangent.rows, prices)
+    unbalanced = np.abs(_objective(x) - tangent.backward(prices))[:, : shared.size].max(axis=1)
+    gap, violation = np.vecdot(prices, slacks), tangent.values.max(axis=1)
+    if isinstance(tangent, RowsWithCells):
+        error += prices[:, tangent.sides[0] :].sum(axis=1) / 2
+        gap = np.maximum(gap, tangent.regret())
+        violation = np.maximum(violation, np.abs(tangent.missed).max(axis=1))
+    # Where f reaches its bound, no multipliers are needed.
+    from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
+    flaw = np.maximum(np.minimum(np.maximum(gap, unbalanced) / error, from_bound), violation)
+    # A gap that closes before the prices balance would jam the cuts in the wrong places.
+    return flaw, np.maximum(aim * error / 20, unbalanced / 10)
 
 
 def _objective(x: Array) -> Array:
@@ -70,7 +110,7 @@ def _error_of_rule(rows: Rows, prices: Array) -> Array:
 
 
 def _step(
-    tangent: Rows | RowsWithBall, x: Array, prices: Array, slacks: Array, least_gap: Array
+    tangent: Tangent, x: Array, prices: Array, slacks: Array, least_gap: Array
 ) -> tuple[Array, Array, Array]:
     stiffness, misfit = prices / slacks, tangent.values + slacks
     solve, to_fit = tangent.newton(prices, slacks), stiffness * misfit
@@ -92,7 +132,9 @@ def _step(
     products -= np.minimum(dual, primal) * d_prices * d_slacks
     dx, d_prices, d_slacks = toward(products / slacks)
     dual, primal = _length(prices, d_prices, TO_BOUNDARY), _length(slacks, d_slacks, TO_BOUNDARY)
-    return x + primal * dx, prices + dual * d_prices, slacks + primal * d_slacks
+    is_dual = np.arange(x.shape[1]) >= x.shape[1] - len(tangent.rows.shared.on_cells)
+    x = x + np.where(is_dual, dual, primal) * dx
+    return x, prices + dual * d_prices, slacks + primal * d_slacks
 
 
 def _length(positive: Array, step: Array, share: float) -> Array:
@@ -100,11 +142,12 @@ def _length(positive: Array, step: Array, share: float) -> Array:
     return -share / np.min(step / positive, axis=1, keepdims=True, initial=-share)
 
 
-def _balanced(rows: Rows, multipliers: Array) -> Array:
+def _balanced(rows: Rows, prices: Array, a: Array, by_z: Array) -> Array:
     """Correct each multiplier in proportion to its size, until they reproduce the objective."""
-    share = np.abs(multipliers)
-    solve = solver(rows.gram(share))
+    multipliers, objective = rows.net(prices), _objective(rows.u[:, :-1])
+    share, share_of_a = np.abs(multipliers) + LEAST_SHARE, np.abs(a) + LEAST_SHARE
+    solve = solver(rows.gram(share) + gram(by_z, share_of_a))
     for _ in range(2):
-        missing = _objective(rows.u[:, :-1]) - rows.combined(multipliers)
-        multipliers = multipliers + share * rows.change(solve(missing))
-    return multipliers
+        step = solve(objective - rows.combined(multipliers) - mix(a, by_z))
+        multipliers, a = multipliers + share * rows.change(step), a + share_of_a * times(by_z, step)
+    return np.hstack([multipliers, a])

@@ -1,4 +1,4 @@
-"""The programs' constraints F(x) ≤ 0, linearised at one point x = (s, z, w) of each.
+"""The programs' constraints F(x) ≤ 0, linearised at one point x = (s, z, e, w) of each.
 
 Every array has one row for each program.
 """
@@ -12,6 +12,7 @@ from ..machinery.stacks import gram, mix, solver, times
 from .gaps import crests
 from .program import Goals, Shared
 
+Solve = Callable[[Array], Array]
 NEARLY_ACTIVE = 0.2  # the slack up to which a cut's curvature counts
 
 
@@ -21,7 +22,8 @@ class Rows:
     def __init__(self, shared: Shared, goals: Goals, z: Array) -> None:
         self.shared, self.goals = shared, goals
         self.u = np.column_stack([z, np.ones(len(z))])
-        self.position, self.curvature = crests(shared.gaps.polynomials(self.u))
+        self.without_errors = self.u[:, shared.without_errors]  # all that goal and cuts see
+        self.position, self.curvature = crests(shared.gaps.polynomials(self.without_errors))
         self.data = shared.data.reshape(-1, self.u.shape[1])
         self.cuts = shared.gaps.rows(self.position)
         self.ends = np.cumsum([len(self.data), goals.rows.shape[1]])
@@ -29,8 +31,13 @@ class Rows:
         self.count = self.activity.shape[1]
         self.values = np.hstack([self.activity - 1, -self.activity - 1])
 
+    @property
+    def rows(self) -> "Rows":
+        return self
+
     def _times(self, u: Array) -> Array:
-        return np.hstack([u @ self.data.T, times(self.goals.rows, u), times(self.cuts, u)])
+        some = u[:, self.shared.without_errors]
+        return np.hstack([u @ self.data.T, times(self.goals.rows, some), times(self.cuts, some)])
 
     def by_kind(self, per_row: Array) -> tuple[Array, Array, Array]:
         first, second = self.ends
@@ -45,7 +52,9 @@ class Rows:
 
     def combined(self, multipliers: Array) -> Array:
         data, goal, cuts = self.by_kind(multipliers)
-        return (data @ self.data + mix(goal, self.goals.rows) + mix(cuts, self.cuts))[:, :-1]
+        total = data @ self.data
+        total[:, self.shared.without_errors] += mix(goal, self.goals.rows) + mix(cuts, self.cuts)
+        return total[:, :-1]
 
     def forward(self, step: Array) -> Array:
         """The change in F along a step."""
@@ -60,8 +69,9 @@ class Rows:
         """Σ weight · row rowᵀ, over the rows and perhaps some more."""
         data, own = weights[:, : self.ends[0]], weights[:, self.ends[0] :]
         blocks = [self.goals.rows, self.cuts] + ([] if more is None else [more])
-        total = gram(np.concatenate([rows[..., :-1] for rows in blocks], axis=1), own)
-        total += self.shared.data_gram(data)
+        rows = np.concatenate([block[..., :-1] for block in blocks], axis=1)
+        total, size = self.shared.data_gram(data), rows.shape[2]
+        total[:, :size, :size] += gram(rows, own)
         return total
 
     def hessian(self, prices: Array, slacks: Array) -> Array:
@@ -77,8 +87,9 @@ class Rows:
         bending = counts * price / (self.curvature + slack)
         return self.gram(np.hstack([upper + lower, bending[:, chosen]]), slopes)
 
-    def newton(self, prices: Array, slacks: Array) -> Callable[[Array], Array]:
-        return solver(self.hessian(prices, slacks))
+    def newton(self, prices: Array, slacks: Array, more: Array | float = 0) -> Solve:
+        """Solves for a step, with `more` added to the matrix."""
+        return solver(self.hessian(prices, slacks) + more)
 
 
 class RowsWithBall:
@@ -122,7 +133,7 @@ class RowsWithBall:
         on_w = ball * self.normal - signs - self._gathered(prices, 1)
         return np.hstack([self.rows.backward(prices), on_w])
 
-    def newton(self, prices: Array, slacks: Array) -> Callable[[Array], Array]:
+    def newton(self, prices: Array, slacks: Array, more: Array | float = 0) -> Solve:
         """Eliminates w. Its block is diagonal once the price of the ball is an unknown too."""
         rows, shared, sides = self.rows, self.rows.shared, 2 * self.rows.count
         stiffness = prices / slacks
@@ -132,10 +143,11 @@ class RowsWithBall:
         coupling = np.einsum("bki,kid->bid", self._by_part(lean) * shared.noise_share, shared.data)
         if self.datum_share.any():
             on_datum = lean[:, self.datum_row, None] * self.datum_share
-            coupling += on_datum[..., None] * rows.goals.rows[:, None, -1]
+            goal = rows.goals.rows[:, None, -1, :-1]
+            coupling[..., : goal.shape[2]] += on_datum[..., None] * goal
         coupling[..., -1] = self.normal  # the price takes the constant's place
         matrix = -gram(coupling, 1 / diagonal)
-        matrix[:, :-1, :-1] += rows.hessian(prices[:, :sides], slacks[:, :sides])
+        matrix[:, :-1, :-1] += rows.hessian(prices[:, :sides], slacks[:, :sides]) + more
         matrix[:, -1, -1] -= 1 / stiffness[:, -1]
         reduced = solver(matrix)
 

@@ -55,3 +55,12 @@ def solver(matrices: Array) -> Callable[[Array], Array]:
         return np.array([lapack.dgetrs(*factor, target)[0] for factor, target in pairs])
 
     return solve
+
+
+def whitening(matrices: Array) -> Array:
+    """The inverse Cholesky factors. A matrix that has none spoils only its own."""
+    diagonals = np.einsum("bii->bi", matrices)
+    diagonals += 100 * RIDGE * diagonals
+    return np.array(
+        [lapack.dtrtri(lapack.dpotrf(one, lower=True)[0], lower=True)[0] for one in matrices]
+    )
