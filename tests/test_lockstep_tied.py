@@ -13,7 +13,7 @@ import orec_core as orec
 from orec_core import Approximable, Density, Mean, Noise, Polynomials, TypeI, TypeII
 from orec_core.cutting_planes.search import Search
 from orec_core.lockstep import cells, ends, solver
-from orec_core.lockstep.corners import PROBES, STEP, find_corners
+from orec_core.lockstep.corners import PROBES, STEP, find_corners, may_hide_corners
 from orec_core.lockstep.gaps import DEGREE
 
 BINS = [Mean(*pair) for pair in pairwise(np.linspace(-1, 1, 9))]
@@ -146,10 +146,10 @@ def test_corners_are_the_roots_of_the_difference():
     found = find_corners(walls(-0.71, 0.1, 0.33, 1.5))
     assert found.position == pytest.approx([-0.71, 0.1, 0.33], abs=1e-12)
     assert found.after.tolist() == [1, 0, 1]
-    assert not len(found.doubtful)
+    assert not len(may_hide_corners(walls(-0.71, 0.1, 0.33, 1.5)))
 
 
 def test_corners_that_hide_between_two_probes_are_reported():
-    found = find_corners(walls(PROBES[40] + STEP / 3, PROBES[40] + STEP / 2))
-    assert not len(found.position)
-    assert found.doubtful.tolist() == [0]
+    close = walls(PROBES[40] + STEP / 3, PROBES[40] + STEP / 2)
+    assert not len(find_corners(close).position)
+    assert may_hide_corners(close).tolist() == [0]

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..cutting_planes.certificate import Certificate, price
 from ..cutting_planes.goal import Goal
+from .corners import may_hide_corners
 from .solver import Proposal
 
 
@@ -35,7 +36,7 @@ class Witnesses:
             doubt = (size[:, 0] + belief.eps[0]) * rounding[shared.on_cells] / shared.cell_scales
             doubt += np.abs(shape.u) @ shape.cells.doubt.T
             self.inflation += (np.abs(equations.missed) + doubt).max(axis=1)
-            self.inflation[shape.corners.doubtful] = np.inf
+            self.inflation[may_hide_corners(shape.walls)] = np.inf
 
         room = (1 - rows.by_kind(rows.activity)[1]) * goals.scales
         room[:, -1] += np.sum(goals.datum * noise[:, shared.kept], axis=1) - belief.eta

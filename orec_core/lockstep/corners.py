@@ -3,34 +3,38 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
+from numpy.polynomial.polynomial import polyder, polyvander
 
 from ..machinery.arrays import Array
 from .gaps import DEGREE, POWERS
 
 PROBES, STEP = np.linspace(-1, 1, 65, retstep=True)
-_AT_PROBES = polyvander(PROBES, DEGREE)
+_AT_PROBES = polyvander(PROBES, DEGREE).T
+_BEND_AT_PROBES = polyder(np.eye(DEGREE + 1), 2, axis=1) @ _AT_PROBES[:-2]
+_FOURTH_DERIVATIVE_BOUND = polyder(np.eye(DEGREE + 1), 4).sum(axis=0)
+_SAG = STEP**2 / 8  # how far a function of curvature 1 strays from its chord between two probes
 
 
 class Corners(NamedTuple):
-    """The fields but the last have one entry for each corner."""
-
     where: tuple[Array, ...]  # indexes the middle axes of the walls
     position: Array
     before: Array  # the lowest wall there
     after: Array
     steepness: Array  # the slope of their difference
-    doubtful: Array  # the first index of each place where a corner may hide between two probes
+
+
+def _probed(walls: Array) -> tuple[tuple[Array, ...], Array, Array]:
+    """The places where two walls may meet, the walls there, and the lowest at each probe."""
+    one, other = np.triu_indices(len(walls), 1)
+    apart = np.abs(walls[one] - walls[other])
+    may_meet = np.nonzero((2 * apart[..., 0] < apart @ np.ones(DEGREE + 1)).any(axis=0))
+    walls = np.moveaxis(walls, 0, -2)[may_meet].swapaxes(0, 1)
+    return may_meet, walls, (walls @ _AT_PROBES).argmin(axis=0)
 
 
 def find_corners(walls: Array) -> Corners:
     """The first axis of `walls` runs over the polynomials, and the last over their powers."""
-    one, other = np.triu_indices(len(walls), 1)
-    apart = np.abs(walls[one] - walls[other])
-    may_meet = np.nonzero((2 * apart[..., 0] < apart @ np.ones(DEGREE + 1)).any(axis=0))
-    walls, apart = (np.moveaxis(of, 0, -2)[may_meet].swapaxes(0, 1) for of in (walls, apart))
-    probed = walls @ _AT_PROBES.T
-    lowest = probed.argmin(axis=0)
+    may_meet, walls, lowest = _probed(walls)
     place, probe = np.nonzero(np.diff(lowest))
     before, after = lowest[place, probe], lowest[place, probe + 1]
 
@@ -40,11 +44,20 @@ def find_corners(walls: Array) -> Corners:
         slope = np.vecdot(series[:, 1:] * POWERS[1:], powers[:, :-1])
         position -= np.vecdot(series, powers) / slope
         position = np.clip(position, PROBES[probe], PROBES[probe + 1])
-
-    # Between probes, a difference strays from its chord by `sag` at most.
-    gaps, sag = probed[one] - probed[other], apart @ (POWERS * (POWERS - 1)) * STEP**2 / 8
-    rise = np.abs(np.diff(gaps))
-    near = np.abs(gaps[..., 1:] + gaps[..., :-1]) - rise <= 2 * sag[..., None]
-    doubtful = (near & (rise < 4 * sag[..., None])).any(axis=0) | (near.sum(axis=0) > 1)
     where = tuple(index[place] for index in may_meet)
-    return Corners(where, position, before, after, np.abs(slope), may_meet[0][doubtful.any(axis=1)])
+    return Corners(where, position, before, after, np.abs(slope))
+
+
+def may_hide_corners(walls: Array) -> Array:
+    """The first index of each place where two corners might lie between neighbouring probes."""
+    may_meet, walls, lowest = _probed(walls)
+    one, other = np.triu_indices(len(walls), 1)
+    series = walls[one] - walls[other]
+    values, bend = series @ _AT_PROBES, np.abs(series @ _BEND_AT_PROBES)
+    bend += _SAG * (np.abs(series) @ _FOURTH_DERIVATIVE_BOUND)[..., None]
+    sag, rise = _SAG * np.maximum(bend[..., 1:], bend[..., :-1]), np.abs(np.diff(values))
+    matters = (lowest == one[:, None, None]) | (lowest == other[:, None, None])
+    may_vanish = np.abs(values[..., 1:] + values[..., :-1]) - rise <= 2 * sag
+    may_vanish &= matters[..., 1:] | matters[..., :-1]
+    most_roots = may_vanish * np.where(rise < 4 * sag, 2, 1)  # a steep difference is monotone
+    return may_meet[0][(most_roots.sum(axis=0) > 1).any(axis=1)]

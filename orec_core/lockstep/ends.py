@@ -13,7 +13,7 @@ from ..cutting_planes.search import Search
 from .cells import TooManyCellsError
 from .checks import Witnesses, certificates
 from .program import Goals, Shared, suited_goals, tied_observations
-from .solver import maximise
+from .solver import LARGEST_ERROR, maximise
 
 FEWEST_GOALS = 16  # fewer do not repay the set-up
 ENTRIES_AT_ONCE = 800_000  # a batch should fit in the cache
@@ -23,7 +23,7 @@ SCOUTS = 24  # goals that go ahead, to find the observations that matter
 MAX_SCOUTING_ROUNDS = 5
 MAX_ROUNDS = 16
 FIRST_CREDIT, CREDIT_PER_END = 2, 0.15  # rounds of refinement that a walk by pivots may spend
-FINER = 4  # the factor on the cells, for a second try
+FINER = 4  # a second try has this many times the cells, and aims closer by its square
 
 
 def closed_ends(search: Search) -> dict[Goal, float]:
@@ -32,10 +32,10 @@ def closed_ends(search: Search) -> dict[Goal, float]:
     goals, closed = suited_goals(problem), dict[Goal, float]()
     if len(goals) < FEWEST_GOALS:
         return closed
-    on_cells, repeated = tied_observations(problem)
-    if len(on_cells) + len(repeated) and search.simplex and not problem.sites.degree:
+    is_tied = any(map(len, tied_observations(problem)))
+    if is_tied and search.simplex and not problem.sites.degree:
         _by_pivots(search, goals, closed)
-    for fineness in (1, FINER) if len(on_cells) else (1,):
+    for fineness in (1, FINER) if is_tied else (1,):
         if pending := [goal for goal in goals if goal not in closed]:
             with suppress(TooManyCellsError):
                 _in_lockstep(Shared(problem, coordinates, fineness), pending, search.aim, closed)
@@ -95,7 +95,9 @@ def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, f
     witnesses = Witnesses(proposal)
 
     def closes(i: int, certificate: Certificate) -> bool:
-        if is_tight := shortfall(certificate, witnesses.reached[i], witnesses.inflation[i]) <= aim:
+        reached, most = witnesses.reached[i], LARGEST_ERROR * proposal.rows.goals.unit[i]
+        is_tight = shortfall(certificate, reached, witnesses.inflation[i]) <= aim
+        if is_tight := is_tight and certificate.upper - reached <= aim * most:
             closed[batch[i]] = certificate.upper
         return is_tight
 

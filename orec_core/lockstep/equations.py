@@ -12,8 +12,9 @@ from .shapes import Shape, TiltedShape
 from .tangent import Rows, RowsWithBall, Solve
 
 LEAST_STIFFNESS = 1e-8  # of a level; less would drown the other levels in rounding
+LEAST_GIVE = 1e-9  # of an equation; observations that depend on others would have none
 LEAST_GAIN = 1e-9  # of a tilt; where the pull is mere noise, tilts would never settle
-DAMPING = 0.1  # shortens the steps of z while the equations are far from holding
+DAMPING = 0.2  # shortens the steps of z by its residuals, as Levenberg and Marquardt do
 
 
 class RowsWithCells:
@@ -65,10 +66,12 @@ class RowsWithCells:
         by_level, size, z = self.by_level, self.by_z.shape[2], self.shape.u.shape[1] - 1
         _, low, high = np.split(prices / slacks, self.sides, axis=1)
         diagonal = low + high + self.shape.curvature_in_levels() + LEAST_STIFFNESS
-        root = whitening(gram(by_level, 1 / diagonal))
+        root = whitening(gram(by_level, 1 / diagonal) + LEAST_GIVE * np.eye(self.a.shape[1]))
         white = root @ self.by_z
         more = white.swapaxes(1, 2) @ white
-        damping = DAMPING * np.abs(self.missed).max(axis=1)[:, None, None] * np.eye(z)
+        unbalanced = np.abs(self.backward(prices)[:, 1:size]).max(axis=1, initial=0)
+        residual = unbalanced + np.abs(self.missed).max(axis=1)
+        damping = DAMPING * residual[:, None, None] * np.eye(z)
         more[:, 1 : z + 1, 1 : z + 1] += self.shape.curvature_in_u()[:, :-1, :-1] + damping
         reduced = self.inner.newton(prices[:, : self.sides[0]], slacks[:, : self.sides[0]], more)
 

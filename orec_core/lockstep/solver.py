@@ -14,6 +14,7 @@ from .tangent import Rows, RowsWithBall
 MAX_STEPS = 50
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
+LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
 
 Tangent = Rows | RowsWithBall | RowsWithCells
@@ -90,11 +91,13 @@ def _assess(
         error += prices[:, tangent.sides[0] :].sum(axis=1) / 2
         gap = np.maximum(gap, tangent.regret())
         violation = np.maximum(violation, np.abs(tangent.missed).max(axis=1))
+    error = np.minimum(error, LARGEST_ERROR)
     # Where f reaches its bound, no multipliers are needed.
     from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
     flaw = np.maximum(np.minimum(np.maximum(gap, unbalanced) / error, from_bound), violation)
     # A gap that closes before the prices balance would jam the cuts in the wrong places.
-    return flaw, np.maximum(aim * error / 20, unbalanced / 10)
+    # With cells, damping prevents that, and a gap that opens again would shake the corners.
+    return flaw, np.maximum(aim * error / 20, 0 if shared.cells else unbalanced / 10)
 
 
 def _objective(x: Array) -> Array:
