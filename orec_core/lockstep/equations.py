@@ -20,8 +20,10 @@ DAMPING = 0.2  # shortens the steps of z by its residuals, as Levenberg and Marq
 class RowsWithCells:
     """The inner rows, then -level ≤ 0 and level ≤ 1."""
 
-    def __init__(self, inner: Rows | RowsWithBall, cells: Cells, x: Array, prices: Array) -> None:
-        self.inner, self.rows = inner, inner.rows
+    def __init__(
+        self, inner: Rows | RowsWithBall, cells: Cells, x: Array, prices: Array, caution: Array
+    ) -> None:
+        self.inner, self.rows, self.caution = inner, inner.rows, caution
         self.unknowns = x.shape[1] - cells.w.shape[2] - np.array([len(cells), 0])
         self.sides = inner.values.shape[1] + np.array([0, len(cells)])
         _, levels, self.a = np.split(x, self.unknowns, axis=1)
@@ -71,7 +73,7 @@ class RowsWithCells:
         more = white.swapaxes(1, 2) @ white
         unbalanced = np.abs(self.backward(prices)[:, 1:size]).max(axis=1, initial=0)
         residual = unbalanced + np.abs(self.missed).max(axis=1)
-        damping = DAMPING * residual[:, None, None] * np.eye(z)
+        damping = DAMPING * (self.caution * residual)[:, None, None] * np.eye(z)
         more[:, 1 : z + 1, 1 : z + 1] += self.shape.curvature_in_u()[:, :-1, :-1] + damping
         reduced = self.inner.newton(prices[:, : self.sides[0]], slacks[:, : self.sides[0]], more)
 

@@ -11,7 +11,8 @@ from .program import Goals, Shared
 from .shapes import Shape
 from .tangent import Rows, RowsWithBall
 
-MAX_STEPS = 50
+MAX_STEPS = 100
+SETBACK, MORE_CAUTION = 2, 2  # factors on the flaw, and then on the damping
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
@@ -32,20 +33,22 @@ def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
     """Maximise s in each program. One that has converged leaves the batch."""
     x, prices, slacks = _start(shared, goals)
     best_x, best_prices, least_flaw = x.copy(), prices.copy(), np.full(len(x), np.inf)
-    running = np.arange(len(x))
+    running, last_flaw, caution = np.arange(len(x)), least_flaw.copy(), np.ones(len(x))
     for _ in range(MAX_STEPS):
-        tangent = _linearise(shared, goals.take(running), x, prices)
+        tangent = _linearise(shared, goals.take(running), x, prices, caution[running])
         flaw, least_gap = _assess(tangent, x, prices, slacks, aim)
         better = flaw < least_flaw[running]
         for best, now in ((best_x, x), (best_prices, prices), (least_flaw, flaw)):
             best[running[better]] = now[better]
-        unfinished = flaw > aim / 4
+        # A step that meets a new corner overshoots. Shorter steps break the cycle.
+        caution[running[flaw > SETBACK * last_flaw[running]]] *= MORE_CAUTION
+        last_flaw[running], unfinished = flaw, flaw > aim / 4
         if not unfinished.any():
             break
         moved = _step(tangent, x, prices, slacks, least_gap)
         x, prices, slacks, running = (state[unfinished] for state in (*moved, running))
 
-    tangent = _linearise(shared, goals, best_x, best_prices)
+    tangent = _linearise(shared, goals, best_x, best_prices, caution)
     rows, w = tangent.rows, best_x[:, shared.size : shared.size + shared.count_of_w]
     if not isinstance(tangent, RowsWithCells):
         none = np.zeros((len(w), 0, shared.size))
@@ -74,9 +77,9 @@ def _without_cells(shared: Shared, goals: Goals, x: Array) -> Rows | RowsWithBal
     return kind(shared, goals, x[:, : shared.size + shared.count_of_w])
 
 
-def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array) -> Tangent:
+def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array, caution: Array) -> Tangent:
     inner = _without_cells(shared, goals, x)
-    return RowsWithCells(inner, shared.cells, x, prices) if shared.cells else inner
+    return RowsWithCells(inner, shared.cells, x, prices, caution) if shared.cells else inner
 
 
 def _assess(
