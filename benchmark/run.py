@@ -132,6 +132,12 @@ def bands(options):
         (12, "bins", "TypeI", 8, 2, None),
         (10, "bins", "TypeI", 15, 2, None),
         (7, "densities", "TypeII", 8, 1, None),
+        (7, "densities", "TypeI", 8, 1, None),
+        (15, "windows", "TypeI", 12, 1, None),
+        (15, "windows", "TypeII", 10, 2, None),
+        (20, "windows", "TypeII", 12, 2, 2),
+        (150, "windows", "TypeII", 20, 2, None),
+        (50, "paired values", "TypeII", 15, 2, 2),
     ):
         problem = GAP_MEAN | {"m": m, "seen": seen, "kind": kind, "n": n, "kappa": kappa, "p": p}
         band, twenty = (measure(problem | {"task": t}) for t in ("band", "twenty_intervals"))

@@ -1,5 +1,6 @@
 """Bands in lockstep from densities, overlapping means and repeated points."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.optimize import brentq
 import orec_core as orec
 from orec_core import Approximable, Density, Mean, Noise, Polynomials, TypeI, TypeII
 from orec_core.cutting_planes.search import Search
-from orec_core.lockstep import cells, ends, solver
+from orec_core.lockstep import cells, checks, ends, solver
 from orec_core.lockstep.corners import PROBES, STEP, find_corners, may_hide_corners
 from orec_core.lockstep.gaps import DEGREE
 
@@ -105,6 +106,29 @@ def test_a_repeated_point_spends_noise_on_its_spread():
     assert len(closed) == 2 * len(AT)
     for (_, sign), end in closed.items():
         assert 0 <= end - (sign + 0.2 + np.sqrt(0.035)) <= AIM
+
+
+@pytest.mark.parametrize("seen", [list(X[::3]), BINS], ids=["points", "bins"])
+def test_repeats_that_differ_by_all_the_noise_are_as_good_as_exact_data(seen):
+    model, y, eta = MODELS["type I"], data(seen), 1 / 16
+    exact = orec.recovery_band(model, seen, y, AT)
+    closed = closed_ends(model, seen * 2, np.append(y - eta, y + eta), noise=Noise(eta))
+    assert len(closed) == 2 * len(AT)
+    for (row, sign), end in closed.items():
+        assert sign * end == pytest.approx((exact.high if sign > 0 else exact.low)[row], abs=AIM)
+
+
+def test_a_huge_error_does_not_make_a_wide_end_count_as_tight(monkeypatch):
+    # At the edge of the model, weights can grow without moving estimate + error.
+    def widened(*arguments):
+        found = checks.certificates(*arguments)
+        return [replace(c, estimate=c.estimate - 1e4, error=c.error + 1e4 + 1e-5) for c in found]
+
+    assert closed_ends(MODELS["classical"], X, truth(X))
+    monkeypatch.setattr(ends, "certificates", widened)
+    assert not closed_ends(MODELS["classical"], X, truth(X))
+    monkeypatch.setattr(ends, "LARGEST_ERROR", np.inf)
+    assert closed_ends(MODELS["classical"], X, truth(X))
 
 
 @pytest.mark.parametrize("field", ["missed", "multipliers"])
