@@ -19,7 +19,7 @@ _TO_SERIES = np.linalg.inv(polyvander(NODES, DEGREE))
 
 
 class TooManyCellsError(Exception):
-    """The tables would take too much memory."""
+    """The series do not converge on cells whose tables fit in memory."""
 
 
 class Cells:
@@ -55,6 +55,8 @@ class Cells:
             edges = self.place(np.flatnonzero(misfit.max(axis=(1, 2)) > RESOLVED), 0)
             if not len(edges):
                 break
+        else:  # The misfit is rounding, as when the data hardly see some function.
+            raise TooManyCellsError
         self.doubt = 2 * misfit.sum(axis=0)  # of each integral of w times v, for each entry of u
         v, w = v[:, :, :-2], w[:, :-2]
         self.v, self.w = _TO_SERIES @ v, _TO_SERIES @ w if degree else w[:, :1]
