@@ -51,6 +51,23 @@ def test_fourier_coefficients(kind, error):
     assert apply(densities[3], rule.witness, 20_000) == pytest.approx(0, abs=1e-5)
 
 
+@pytest.mark.parametrize("dip", [0.01, 1e-6, 0])
+@pytest.mark.parametrize("where", [0, 0.37])
+def test_a_density_that_dips_toward_zero(where, dip):
+    # The weight must be ∫w, and a nonnegative w leaves twice that as the error.
+    rule = optimal_rule(classical(1), [0.5], orec.Density(lambda t: (t - where) ** 2 + dip))
+    assert rule.error == pytest.approx(4 * (1 / 3 + where**2 + dip), rel=1e-7)
+
+
+def test_a_density_where_two_envelopes_coincide():
+    fine = Approximable(orec.Splines([-0.5, -0.2, 0.2, 0.5], 1), 0.01)
+    model = orec.Intersection(Approximable(Polynomials(2), 0.06), fine)
+    seen = [-0.1, 0.9, orec.Density(lambda t: np.cos(2 * t + 1))]
+    rule = optimal_rule(model, seen, Point(-0.8), tol=1e-5)
+    assert rule.error >= rule.lower_bound >= rule.error * (1 - 1e-5)
+    assert abs(rule.witness(-0.8)) == pytest.approx(rule.error, rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("x", "where", "peak"), [([-1, 0, 1], 0.5, 5 / 4), (legendre.leggauss(3)[0], 1, 7 / 3)]
 )

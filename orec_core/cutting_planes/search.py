@@ -189,9 +189,9 @@ class Search:
         edges, guides = refinement.new_edges(witness, bracket.goal, least / 100), old.guides
         if sites.degree:
             measures = old.measures(bracket.goal, self.multipliers)[1]
-            mass = float(np.abs(measures).sum())
-            jumps = refinement.sign_changes(sites, measures.sum(axis=0), mass * least / 100)
-            edges, guides = np.append(edges, jumps), witness.guides()
+            harmless, guides = float(np.abs(measures).sum()) * least / 100, witness.guides()
+            jumps = refinement.sign_changes(sites, measures, guides == old.guides, harmless)
+            edges = np.append(edges, jumps)
         self._rebuild(fresh, 1, refinement.tidy(edges, sites.left, self.mirrored), guides)
         places = len(self.relaxation.guides)
         changed = len(fresh) or places > sites.places or np.any(guides != old.guides)
