@@ -16,6 +16,7 @@ from scipy.optimize import linprog
 import orec_core as orec
 from orec_core import Mean, Point, Polynomials, TypeI, TypeII, optimal_rule, worst_case_error
 from orec_core.cutting_planes import search, solvers
+from orec_core.lab.datasets import gap_points
 
 X = np.array([-1, -0.8, -0.6, -0.4, 0.4, 0.6, 0.8, 1])
 MODEL = TypeII(Polynomials(6), 0.1, 2)
@@ -277,3 +278,16 @@ def test_importing_and_solving_load_no_heavy_package():
         "print({'cvxpy', 'matplotlib', 'IPython', 'pandas', 'nbformat'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
+
+
+def test_weights_that_miss_the_optimum_by_about_tol_are_scored_tightly():
+    # From a general solver. The optimal rule's witness almost closes their bracket, but not quite.
+    weights = [
+        -0.0792361878588884, 0.08466808097763065, 0.0927321005812414, 0.5072256039320561,
+        -0.4707708520417817, 0.09894295334094431, 8.971642225073421e-08, 0.12435356848935575,
+        0.3113924643775519, -0.2673112058470237, 2.3154564854064635e-08, 0.17955872868351314,
+        0.037454652918332464, 0.04907675016483703, 0.016517541430957135, 0.004955306754680826,
+    ]  # fmt: skip
+    problem = orec.TypeII(orec.Polynomials(20), 0.1, 10), gap_points(16), orec.Mean()
+    least = orec.optimal_rule(*problem).lower_bound
+    assert least <= orec.worst_case_error(*problem, weights) <= least * (1 + 2e-7)

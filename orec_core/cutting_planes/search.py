@@ -18,7 +18,7 @@ from .solvers import MAX_PIVOTED_EQUATIONS, Simplex, Solution, interior_point
 from .witness import Witness
 
 MAX_ROUNDS = 80
-PATIENCE = 14  # rounds in a row that may fail to narrow the bracket
+PATIENCE = 14  # rounds in a row that may fail to narrow the bracket or improve their witness
 GRACE = 8  # rounds for which a unique optimum may stall before a central solve is tried
 MAX_IDLE = 3  # rounds for which a slack cut is kept
 MAX_CELLS_ADDED = 10_000
@@ -30,6 +30,10 @@ MARGIN = 0.04  # more than a function can overstep between the points of a fine 
 class Hint(NamedTuple):
     witness: Witness
     cuts: Cuts
+
+
+def _has_stalled(history: list[float]) -> bool:
+    return len(history) > PATIENCE + 1 and history[-1] > 0.7 * history[-1 - PATIENCE]
 
 
 class Search:
@@ -72,7 +76,7 @@ class Search:
     def maximise(self, goal: Goal, enough: float = math.inf, rounds: int = MAX_ROUNDS) -> Bracket:
         """Close the bracket, or stop once its lower end reaches `enough`."""
         bracket = self._open(goal)
-        gaps, upper, degenerate = [math.inf], math.inf, False
+        gaps, oversteps, upper, degenerate = [math.inf], [math.inf], math.inf, False
         while bracket.gap > self.aim and len(gaps) <= rounds:
             witness = self._round(bracket, central=not self.simplex)
             gap, gain = bracket.gap, upper - bracket.upper
@@ -86,7 +90,10 @@ class Search:
                 self.idle = np.minimum(self.idle, 1)  # dropping cuts now could lead in a circle
             gaps.append(bracket.gap)
             upper = bracket.upper
-            stuck = len(gaps) > PATIENCE + 1 and gaps[-1] > 0.7 * gaps[-1 - PATIENCE]
+            # A good hint holds the gap still while the rounds' own witnesses catch up with it.
+            overstep = max(witness.inflation - 1, self.aim) if witness else math.inf
+            oversteps.append(min(oversteps[-1], overstep))
+            stuck = _has_stalled(gaps) and _has_stalled(oversteps)
             if gaps[-1] <= self.aim or bracket.lower >= enough or stuck:
                 break
             if not witness or not self._refine(witness, bracket):
