@@ -176,6 +176,7 @@ class Search:
             self.has_fine_grid = True
         fresh = refinement.pins(problem, [atoms] * len(problem.belief.limits))
         for _ in range(4):
+            self.refinements += 1
             self._rebuild(fresh, idle=MAX_IDLE - 1)
             cuts, widths = self.relaxation.cuts, self.relaxation.program.widths.copy()
             widths[self.relaxation.cut_rows] -= margin * refinement.remoteness(problem, cuts, atoms)

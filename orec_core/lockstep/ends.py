@@ -50,6 +50,8 @@ def _by_pivots(search: Search, goals: list[Goal], closed: dict[Goal, float]) -> 
             spent = search.refinements
             for steps, goal in enumerate(walk):
                 credit = int(FIRST_CREDIT + CREDIT_PER_END * steps) - (search.refinements - spent)
+                if credit < 1:
+                    break
                 bracket = search.maximise(goal, rounds=credit)
                 if bracket.gap > search.aim:
                     break

@@ -11,7 +11,7 @@ from .program import Goals, Shared
 from .shapes import Shape
 from .tangent import Rows, RowsWithBall
 
-MAX_STEPS = 100
+MAX_STEPS, MAX_STEPS_WITH_CORNERS = 50, 100
 SETBACK, MORE_CAUTION = 2, 2  # factors on the flaw, and then on the damping
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
@@ -34,7 +34,8 @@ def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
     x, prices, slacks = _start(shared, goals)
     best_x, best_prices, least_flaw = x.copy(), prices.copy(), np.full(len(x), np.inf)
     running, last_flaw, caution = np.arange(len(x)), least_flaw.copy(), np.ones(len(x))
-    for _ in range(MAX_STEPS):
+    has_corners = shared.cells and len(shared.problem.belief.parts) > 1
+    for _ in range(MAX_STEPS_WITH_CORNERS if has_corners else MAX_STEPS):
         tangent = _linearise(shared, goals.take(running), x, prices, caution[running])
         flaw, least_gap = _assess(tangent, x, prices, slacks, aim)
         better = flaw < least_flaw[running]
