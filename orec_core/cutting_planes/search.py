@@ -70,7 +70,7 @@ class Search:
         self.simplex = None if program.ball or crowded else Simplex(program)
         self.last_witness = hint.witness if hint else None
         self.multipliers = np.empty(0)  # of the last round
-        self.refinements = 0
+        self.refinements = self.reaches = 0  # counts of the rounds, and of the tries for the cap
         self.last_was_capped = self.has_fine_grid = self.is_unique = False
 
     def maximise(self, goal: Goal, enough: float = math.inf, rounds: int = MAX_ROUNDS) -> Bracket:
@@ -176,7 +176,7 @@ class Search:
             self.has_fine_grid = True
         fresh = refinement.pins(problem, [atoms] * len(problem.belief.limits))
         for _ in range(4):
-            self.refinements += 1
+            self.reaches += 1
             self._rebuild(fresh, idle=MAX_IDLE - 1)
             cuts, widths = self.relaxation.cuts, self.relaxation.program.widths.copy()
             widths[self.relaxation.cut_rows] -= margin * refinement.remoteness(problem, cuts, atoms)

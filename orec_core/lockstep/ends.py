@@ -22,7 +22,7 @@ ENTRIES_PER_CELL = 60
 SCOUTS = 24  # goals that go ahead, to find the observations that matter
 MAX_SCOUTING_ROUNDS = 5
 MAX_ROUNDS = 16
-FIRST_CREDIT, CREDIT_PER_END = 2, 0.15  # rounds of refinement that a walk by pivots may spend
+FIRST_CREDIT, CREDIT_PER_END = 2, 0.15  # new programs that a walk by pivots may spend
 FINER = 4  # a second try has this many times the cells, and aims closer by its square
 
 
@@ -47,9 +47,10 @@ def _by_pivots(search: Search, goals: list[Goal], closed: dict[Goal, float]) -> 
     for side in (goals[: len(goals) // 2], goals[len(goals) // 2 :]):
         middle = len(side) // 2  # the ends of the domain tend to be hardest
         for walk in (side[middle:], side[:middle][::-1]):
-            spent = search.refinements
+            before = search.refinements + search.reaches
             for steps, goal in enumerate(walk):
-                credit = int(FIRST_CREDIT + CREDIT_PER_END * steps) - (search.refinements - spent)
+                spent = search.refinements + search.reaches - before
+                credit = int(FIRST_CREDIT + CREDIT_PER_END * steps) - spent
                 if credit < 1:
                     break
                 bracket = search.maximise(goal, rounds=credit)
