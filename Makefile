@@ -23,7 +23,7 @@ figures: $(READY)  ## Run the notebooks through papermill and rewrite figures/
 
 test: lint  ## ruff, mypy, pytest, then nbval in strict mode
 	$(BIN)/pytest -q -n 2 tests
-	$(BIN)/pytest -q --nbval --nbval-current-env --nbval-cell-timeout 180 notebooks
+	$(BIN)/pytest -q -n 2 --dist loadfile --nbval --nbval-current-env --nbval-cell-timeout 180 notebooks
 
 lint: $(READY)
 	$(BIN)/ruff check .
