@@ -7,13 +7,12 @@ from ..machinery import bernstein
 from ..machinery.arrays import Array
 from ..machinery.chebyshev import extreme_points
 from ..problem import Problem
-from .gaps import DEGREE, NODES
+from .gaps import AT_ENDS, DEGREE, NODES
 
 CELLS_PER_DENSITY = 12  # so that f seldom needs two jumps in one cell
 RESOLVED = 1e-10
 MAX_HALVINGS = 8
 MAX_ENTRIES = 10_000_000
-AT_ENDS = polyvander([-1.0, 1.0], DEGREE)
 _SAMPLED = np.append(NODES, [-1, 1])
 _TO_SERIES = np.linalg.inv(polyvander(NODES, DEGREE))
 

@@ -100,7 +100,8 @@ def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, f
     def closes(i: int, certificate: Certificate) -> bool:
         reached, most = witnesses.reached[i], LARGEST_ERROR * proposal.rows.goals.unit[i]
         is_tight = shortfall(certificate, reached, witnesses.inflation[i]) <= aim
-        if is_tight := is_tight and certificate.upper - reached <= aim * most:
+        is_tight = is_tight and certificate.upper - reached <= aim * most
+        if is_tight:
             closed[batch[i]] = certificate.upper
         return is_tight
 

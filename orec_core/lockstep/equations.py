@@ -7,7 +7,8 @@ import numpy as np
 
 from ..machinery.arrays import Array
 from ..machinery.stacks import gram, mix, times, whitening
-from .cells import AT_ENDS, Cells
+from .cells import Cells
+from .gaps import AT_ENDS
 from .shapes import Shape, TiltedShape
 from .tangent import Rows, RowsWithBall, Solve
 

@@ -15,6 +15,7 @@ from ..problem import Limit, Problem
 DEGREE = 12  # resolves a quarter wave, the most that a gap spans, to about 1e-15
 NODES = nodes(DEGREE + 1)
 POWERS = np.arange(DEGREE + 1)
+AT_ENDS = polyvander([-1.0, 1.0], DEGREE)
 PROBES = np.linspace(-1, 1, 9)
 RESOLVED = 1e-12
 MAX_HALVINGS = 4
@@ -49,7 +50,7 @@ class Gaps:
         )
         series = np.linalg.solve(polyvander(NODES, DEGREE), np.stack(inside, axis=1))
         # Interpolation at these nodes errs most at the ends.
-        ends = polyvander([-1.0, 1.0], DEGREE) @ series
+        ends = AT_ENDS @ series
         self.misfit = np.abs(ends - np.stack([left, right], axis=1)).max(axis=1)
         self.series = series @ self.frame / self.radii[:, None, None]
 

@@ -13,9 +13,9 @@ from ..machinery.arrays import Array
 from ..machinery.chebyshev import gauss
 from ..machinery.stacks import mix, times
 from ..problem import Problem
-from .cells import AT_ENDS, Cells
+from .cells import Cells
 from .corners import find_corners
-from .gaps import DEGREE, POWERS
+from .gaps import AT_ENDS, DEGREE, POWERS
 
 LEAST_ROOM = 1e-3  # in eps; a level must move f even where the envelopes touch
 _SIDES = np.array([1, -1])  # the top envelope, and the bottom
@@ -89,7 +89,7 @@ class Shape:
         cells = self.cells
         problem = cells.problem.split(self._edges(program))[0]
         middle = (problem.sites.left + problem.sites.right) / 2
-        cell = np.searchsorted(cells.left, middle, "right") - 1
+        cell = np.searchsorted(cells.left, middle, "right") - 1  # cells.problem is not split
         position = (2 * (middle - cells.left[cell]) / cells.width[cell] - 1).astype(float)
         walls = np.vecdot(self.walls[:, program][:, :, cell], polyvander(position, DEGREE))
         top, bottom = walls.argmin(axis=0)[:, None] == np.arange(len(self.eps))[:, None]
