@@ -13,7 +13,7 @@ from orec_core import Mean, Noise, Polynomials, TypeI, TypeII
 from orec_core.cutting_planes.envelopes import Envelopes
 from orec_core.lockstep import ends, solver
 from orec_core.lockstep.gaps import Gaps
-from orec_core.lockstep.program import MAX_TIED, suited_goals
+from orec_core.lockstep.program import suited_goals
 from orec_core.machinery import stacks
 
 
@@ -106,7 +106,7 @@ def test_many_rough_samples_are_thinned_without_loss(noise, monkeypatch):
     [
         lambda found: found._replace(multipliers=0.999 * found.multipliers),
         lambda found: found._replace(multipliers=np.nan * found.multipliers),
-        lambda found: found._replace(w=found.w[:, ::-1]),
+        lambda found: found._replace(at=found.at._replace(e=found.at.e[:, ::-1])),
     ],
 )
 def test_a_wrong_proposal_closes_nothing_and_the_band_is_still_right(spoil, monkeypatch):
@@ -120,13 +120,12 @@ def test_a_wrong_proposal_closes_nothing_and_the_band_is_still_right(spoil, monk
     )
 
 
-def test_only_values_that_are_open_and_not_tied_are_suited():
+def test_only_values_that_are_open_are_suited():
     model, wanted = TypeII(Polynomials(4), 1, 2), [Mean(0, 1), 0.25, 0.5]
     for observations, noise, rows in (
         ([0.5], None, {1}),
         ([0.5, 0.5], Noise(0.1), {1, 2}),
-        ([0.5, 0.5], Noise(0.1, 2), {1}),
-        ([Mean(-1, b) for b in np.linspace(0, 1, MAX_TIED + 1)], None, set()),
+        ([0.5, 0.5], Noise(0.1, 2), {1, 2}),
     ):
         problem = posed(model, observations, np.zeros(len(observations)), wanted, noise)
         assert {goal.row for goal in suited_goals(problem)} == rows

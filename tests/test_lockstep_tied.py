@@ -14,7 +14,7 @@ import orec_core as orec
 from orec_core import Approximable, Density, Mean, Noise, Polynomials, TypeI, TypeII
 from orec_core.cutting_planes.search import Search
 from orec_core.lockstep import cells, checks, ends, solver
-from orec_core.lockstep.corners import PROBES, STEP, find_corners, may_hide_corners
+from orec_core.lockstep.corners import PROBES, STEP, find_corners, hidden_area
 from orec_core.lockstep.gaps import DEGREE
 
 BINS = [Mean(*pair) for pair in pairwise(np.linspace(-1, 1, 9))]
@@ -135,7 +135,7 @@ def test_a_huge_error_does_not_make_a_wide_end_count_as_tight(monkeypatch):
 def test_a_wrong_proposal_closes_nothing(field, monkeypatch):
     def spoiled(*arguments):
         found = solver.maximise(*arguments)
-        getattr(found.equations if field == "missed" else found, field)[:, -1] += 1e-5
+        getattr(found.at.equations if field == "missed" else found, field)[:, -1] += 1e-5
         return found
 
     assert closed_ends(MODELS["classical"], WAVES, data(WAVES))
@@ -170,10 +170,11 @@ def test_corners_are_the_roots_of_the_difference():
     found = find_corners(walls(-0.71, 0.1, 0.33, 1.5))
     assert found.position == pytest.approx([-0.71, 0.1, 0.33], abs=1e-12)
     assert found.after.tolist() == [1, 0, 1]
-    assert not len(may_hide_corners(walls(-0.71, 0.1, 0.33, 1.5)))
+    assert not hidden_area(walls(-0.71, 0.1, 0.33, 1.5)).any()
 
 
-def test_corners_that_hide_between_two_probes_are_reported():
-    close = walls(PROBES[40] + STEP / 3, PROBES[40] + STEP / 2)
+@pytest.mark.parametrize("apart", [0.01, 0.3, 0.79])
+def test_corners_that_hide_between_two_probes_are_paid_for(apart):
+    close = walls(PROBES[40] + STEP / 10, PROBES[40] + STEP * (0.1 + apart))
     assert not len(find_corners(close).position)
-    assert may_hide_corners(close).tolist() == [0]
+    assert (apart * STEP) ** 3 / 6 <= hidden_area(close)[0] <= 5 * STEP**3

@@ -48,8 +48,9 @@ def find_corners(walls: Array) -> Corners:
     return Corners(where, position, before, after, np.abs(slope))
 
 
-def may_hide_corners(walls: Array) -> Array:
-    """The first index of each place where two corners might lie between neighbouring probes."""
+def hidden_area(walls: Array) -> Array:
+    """For each place, a bound on the area that corners cut off between neighbouring probes."""
+    area = np.zeros(walls.shape[1:-1])
     may_meet, walls, lowest = _probed(walls)
     one, other = np.triu_indices(len(walls), 1)
     series = walls[one] - walls[other]
@@ -60,4 +61,6 @@ def may_hide_corners(walls: Array) -> Array:
     may_vanish = np.abs(values[..., 1:] + values[..., :-1]) - rise <= 2 * sag
     may_vanish &= matters[..., 1:] | matters[..., :-1]
     most_roots = may_vanish * np.where(rise < 4 * sag, 2, 1)  # a steep difference is monotone
-    return may_meet[0][(most_roots.sum(axis=0) > 1).any(axis=1)]
+    depth = (may_vanish * (rise + 2 * sag)).max(axis=0, initial=0)
+    area[may_meet] = STEP * np.sum(depth, axis=1, where=most_roots.sum(axis=0) > 1)
+    return area

@@ -32,7 +32,7 @@ def closed_ends(search: Search) -> dict[Goal, float]:
     goals, closed = suited_goals(problem), dict[Goal, float]()
     if len(goals) < FEWEST_GOALS:
         return closed
-    is_tied = any(map(len, tied_observations(problem)))
+    is_tied = len(tied_observations(problem)) > 0
     if is_tied and search.simplex and not problem.sites.degree:
         _by_pivots(search, goals, closed)
     for fineness in (1, FINER) if is_tied else (1,):
@@ -81,11 +81,12 @@ def _batches(shared: Shared, goals: list[Goal]) -> Iterator[list[Goal]]:
     """Batches of about equal size. The size follows the observations kept so far."""
     while goals:
         columns = shared.size + 1
-        is_light = shared.data_gram.is_tabulated and not shared.is_ball
-        per_datum = ENTRIES_PER_ROW if is_light else columns
+        per_datum = ENTRIES_PER_ROW if shared.data_gram.is_tabulated else columns
         entries = shared.widths.size * per_datum + shared.fits[..., 0].size
         entries += (len(shared.gaps) + columns) * (columns + ENTRIES_PER_ROW)
-        entries += len(shared.cells or ()) * ENTRIES_PER_CELL + len(shared.on_cells) ** 2
+        entries += len(shared.noisy) * columns
+        if cells := shared.cells:
+            entries += len(cells) * ENTRIES_PER_CELL + len(shared.tied) * cells.bandwidth
         size = math.ceil(len(goals) / math.ceil(len(goals) * entries / ENTRIES_AT_ONCE))
         yield goals[:size]
         goals = goals[size:]
@@ -98,7 +99,7 @@ def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, f
     witnesses = Witnesses(proposal)
 
     def closes(i: int, certificate: Certificate) -> bool:
-        reached, most = witnesses.reached[i], LARGEST_ERROR * proposal.rows.goals.unit[i]
+        reached, most = witnesses.reached[i], LARGEST_ERROR * proposal.at.rows.goals.unit[i]
         is_tight = shortfall(certificate, reached, witnesses.inflation[i]) <= aim
         is_tight = is_tight and certificate.upper - reached <= aim * most
         if is_tight:

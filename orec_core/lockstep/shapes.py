@@ -11,9 +11,9 @@ from numpy.polynomial.polynomial import polyvander
 
 from ..machinery.arrays import Array
 from ..machinery.chebyshev import gauss
-from ..machinery.stacks import mix, times
+from ..machinery.stacks import mix
 from ..problem import Problem
-from .cells import Cells
+from .cells import Cells, DensityCells
 from .corners import find_corners
 from .gaps import AT_ENDS, DEGREE, POWERS
 
@@ -51,18 +51,32 @@ class Shape:
     def level_at(self, program: Array | int, cell: Array, position: Array | float) -> Array:
         return self.levels[program, cell]
 
-    def observed(self) -> tuple[Array, Array]:
-        """The map from u to the observations of f, and their slopes in the levels."""
-        cells, corners, (_, side, cell) = self.cells, self.corners, self.corners.where
-        whole = np.tile(_WHOLE @ cells.v, (2, 1, 1, 1))
-        whole[..., -1] += 2 * np.outer(_SIDES, self.eps)[..., None]
-        envelopes = whole[np.arange(2)[:, None], self.first, np.arange(len(cells))]
+    def observed(self) -> Array:
+        """The map from u to the observations of f."""
+        cells, corners, (program, side, cell) = self.cells, self.corners, self.corners.where
+        on_top, on_bottom = (
+            self.first.T[:, s, :, None] == np.arange(len(self.eps)) for s in (0, 1)
+        )
+        top = self.levels.T[..., None] * on_top
+        bottom = (1 - self.levels.T[..., None]) * on_bottom
+        integrals = (top + bottom) @ (_WHOLE @ cells.v).swapaxes(0, 1)  # cell, program, entry of u
+        integrals[..., -1] += (top - bottom) @ (2 * self.eps)
         apart = cells.v[corners.after, cell] - cells.v[corners.before, cell]
         apart[:, 0, -1] += _SIDES[side] * (self.eps[corners.after] - self.eps[corners.before])
-        np.add.at(envelopes, corners.where, mix(_tails(corners.position), apart))
-        between, w = envelopes[:, 0] - envelopes[:, 1], cells.w[:, 0]
-        room = np.maximum(times(between, self.u), LEAST_ROOM * self.eps[0])
-        return w.T @ (envelopes[:, 1] + self.levels[..., None] * between), room[..., None] * w
+        tails = np.abs(self.levels[program, cell] - side)[:, None] * _tails(corners.position)
+        np.add.at(integrals, (cell, program), mix(tails, apart))
+        seen = cells.transposed @ integrals.reshape(len(cells), -1)
+        return seen.reshape(-1, *self.u.shape).swapaxes(0, 1)
+
+    def by_level(self) -> Array:
+        """How the integrals of f against the powers change with the level of each cell."""
+        corners = self.corners
+        room = np.take_along_axis(self.walls @ _WHOLE, self.first[None], 0)[0]
+        apart = (
+            self.walls[corners.after, *corners.where] - self.walls[corners.before, *corners.where]
+        )
+        np.add.at(room, corners.where, np.vecdot(_tails(corners.position), apart))
+        return np.maximum(room.sum(axis=1), LEAST_ROOM * self.eps[0])[..., None]
 
     def curvature_in_levels(self) -> Array | float:
         return 0.0
@@ -104,7 +118,11 @@ class TiltedShape(Shape):
     the reverse. The edge between them slides with the level. Tilt 0 mixes them evenly.
     """
 
-    def __init__(self, cells: Cells, u: Array, levels: Array, pull: Array, tilt: Array) -> None:
+    cells: DensityCells
+
+    def __init__(
+        self, cells: DensityCells, u: Array, levels: Array, pull: Array, tilt: Array
+    ) -> None:
         super().__init__(cells, u, levels, pull)
         self.tilt, self.edge = tilt, tilt * (1 - 2 * levels)
         self.left, self.right = (np.where(tilt, end * tilt > 0, levels) for end in (-1, 1))
@@ -121,12 +139,11 @@ class TiltedShape(Shape):
         own = program, cell
         return np.where(position < self.edge[own], self.left[own], self.right[own])
 
-    def observed(self) -> tuple[Array, Array]:
+    def by_level(self) -> Array:
         even = self._room(self.walls @ _AT_GAUSS.T) * _GAUSS_WEIGHTS @ _AT_GAUSS
-        moments = np.where(self.tilt[..., None], 2 * self._jump[..., None] * self.at_edge, even)
-        return self._seen(), (moments.swapaxes(0, 1) @ self.cells.w).swapaxes(0, 1)
+        return np.where(self.tilt[..., None], 2 * self._jump[..., None] * self.at_edge, even)
 
-    def _seen(self) -> Array:
+    def observed(self) -> Array:
         """Integrate each power with the weight that f gives to each v_k, and to the constant."""
         corners, cells, count = self.corners, self.cells, len(self.u)
         parts = np.arange(len(self.eps))[:, None, None]
@@ -147,7 +164,7 @@ class TiltedShape(Shape):
 
         seen = (with_v.reshape(len(parts), count, -1) @ cells.products).sum(axis=0)
         seen = seen.reshape(count, -1, self.u.shape[1])
-        seen[..., -1] += np.tensordot(with_one, cells.w)
+        seen[..., -1] += cells.observe(with_one)
         return seen
 
     @cached_property

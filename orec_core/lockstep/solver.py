@@ -6,26 +6,33 @@ import numpy as np
 
 from ..machinery.arrays import Array
 from ..machinery.stacks import gram, mix, solver, times
+from .damping import Damping
 from .equations import RowsWithCells
+from .noise import RowsWithNoise, errors
 from .program import Goals, Shared
+from .rows import Border, Rows
 from .shapes import Shape
-from .tangent import Rows, RowsWithBall
 
 MAX_STEPS, MAX_STEPS_WITH_CORNERS = 50, 100
-SETBACK, MORE_CAUTION = 2, 2  # factors on the flaw, and then on the damping
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
 
-Tangent = Rows | RowsWithBall | RowsWithCells
+
+class Tangent(NamedTuple):
+    """The constraints at one point: `whole` wraps the equations, if any, and they wrap the rows."""
+
+    whole: Rows | RowsWithCells | RowsWithNoise
+    equations: RowsWithCells | None
+    rows: Rows
+    e: Array
 
 
 class Proposal(NamedTuple):
-    rows: Rows  # at the best point found
-    multipliers: Array  # of those rows, then of the equations
-    w: Array
-    equations: RowsWithCells | None  # at that point
+    at: Tangent  # the best point found
+    multipliers: Array  # of the rows, then of the equations
+    of_errors: Array  # their multipliers
     shape: Shape | None  # the one that the multipliers go with
 
 
@@ -33,99 +40,101 @@ def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
     """Maximise s in each program. One that has converged leaves the batch."""
     x, prices, slacks = _start(shared, goals)
     best_x, best_prices, least_flaw = x.copy(), prices.copy(), np.full(len(x), np.inf)
-    running, last_flaw, caution = np.arange(len(x)), least_flaw.copy(), np.ones(len(x))
+    running, damping = np.arange(len(x)), Damping(len(x), shared.size - 1)
     has_corners = shared.cells and len(shared.problem.belief.parts) > 1
     for _ in range(MAX_STEPS_WITH_CORNERS if has_corners else MAX_STEPS):
-        tangent = _linearise(shared, goals.take(running), x, prices, caution[running])
-        flaw, least_gap = _assess(tangent, x, prices, slacks, aim)
-        better = flaw < least_flaw[running]
+        tangent = _linearise(shared, goals.take(running), x, prices)
+        flaw, least_gap, unbalanced = _assess(tangent, x, prices, slacks, aim)
+        better, unfinished = flaw < least_flaw[running], flaw > aim / 4
         for best, now in ((best_x, x), (best_prices, prices), (least_flaw, flaw)):
             best[running[better]] = now[better]
-        # A step that meets a new corner overshoots. Shorter steps break the cycle.
-        caution[running[flaw > SETBACK * last_flaw[running]]] *= MORE_CAUTION
-        last_flaw[running], unfinished = flaw, flaw > aim / 4
         if not unfinished.any():
             break
-        moved = _step(tangent, x, prices, slacks, least_gap)
+        more = np.zeros((len(x), shared.size, shared.size))
+        if tangent.equations:
+            more[:, 1:, 1:] = damping.at(tangent.equations, unbalanced)
+            damping.keep(unfinished)
+        moved = _step(tangent, x, prices, slacks, least_gap, more)
         x, prices, slacks, running = (state[unfinished] for state in (*moved, running))
 
-    tangent = _linearise(shared, goals, best_x, best_prices, caution)
-    rows, w = tangent.rows, best_x[:, shared.size : shared.size + shared.count_of_w]
-    if not isinstance(tangent, RowsWithCells):
-        none = np.zeros((len(w), 0, shared.size))
-        return Proposal(rows, _balanced(rows, best_prices, none[..., 0], none), w, None, None)
-    rounded = tangent.shape.rounded()  # fewer pieces, for the certificate
-    multipliers = _balanced(rows, best_prices, tangent.a, tangent.linearised(rounded)[1])
-    return Proposal(rows, multipliers, w, tangent, rounded)
+    whole, equations, rows, e = tangent = _linearise(shared, goals, best_x, best_prices)
+    of_errors = whole.weights(best_prices) if isinstance(whole, RowsWithNoise) else e
+    shape, a, by_u = None, e[:, :0], np.zeros((len(e), 0, shared.size))
+    if equations:
+        shape, a = equations.shape.rounded(), equations.a  # fewer pieces, for the certificate
+        by_u = np.pad(shape.observed()[..., :-1], [(0, 0), (0, 0), (1, 0)])
+    return Proposal(tangent, _balanced(rows, best_prices, a, by_u), of_errors, shape)
 
 
 def _start(shared: Shared, goals: Goals) -> tuple[Array, Array, Array]:
-    """x = (s, z, e, w, levels, a), the prices and the slacks."""
-    m, levels = shared.count_of_w, len(shared.cells or ())
-    w = (2 * max(m, 1)) ** (-1 / shared.problem.belief.p)
-    start = np.repeat([-1, 0, w, 0.5, 0], [1, shared.size - 1, m, levels, len(shared.on_cells)])
-    x = np.tile(start, (len(goals.unit), 1))
-    values = _without_cells(shared, goals, x).values
-    slacks = np.maximum(-values, LEAST_FIRST_SLACK)
-    if m:  # w must stay positive, so its slacks are exact from the start
-        slacks[:, -m - 1 :] = -values[:, -m - 1 :]
-    slacks = np.pad(slacks, [(0, 0), (0, 2 * levels)], constant_values=0.5)
+    """x = (s, z, levels, a, e, w), the prices and the slacks."""
+    m, levels = len(shared.noisy), len(shared.cells or ())
+    p = shared.problem.belief.p if shared.is_ball else 1
+    counts = [1, shared.size - 1, levels, len(shared.tied) + len(shared.first_of_entry)]
+    error = errors(shared, np.zeros((1, m)))[0]
+    w = np.abs(error) + ((2 * m) ** (-1 / p) if shared.is_ball else 1)
+    x = np.tile(np.append(np.repeat([-1, 0, 0.5, 0], counts), w), (len(goals.unit), 1))
+    slacks = np.maximum(-Rows(shared, goals, x[:, : shared.size]).values, LEAST_FIRST_SLACK)
+    # Levels and w must keep to their bounds, so those slacks are exact from the start.
+    others = np.concatenate([np.full(2 * levels, 0.5), w - error, w + error, [0.5 / p][:m]])
+    slacks = np.hstack([slacks, np.tile(others, (len(x), 1))])
     return x, 1 / slacks.shape[1] / slacks, slacks
 
 
-def _without_cells(shared: Shared, goals: Goals, x: Array) -> Rows | RowsWithBall:
-    kind = RowsWithBall if shared.count_of_w else Rows
-    return kind(shared, goals, x[:, : shared.size + shared.count_of_w])
+def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array) -> Tangent:
+    inner, e, w = np.split(x, [_end_of_a(shared), x.shape[1] - len(shared.noisy)], axis=1)
+    rows, equations = Rows(shared, goals, x[:, : shared.size]), None
+    if shared.cells:
+        noise = shared.problem.belief.eta * e[:, : len(shared.tied)] if e.size else 0
+        y = (shared.y[shared.tied] + noise) / shared.scales
+        equations = RowsWithCells(rows, shared.cells, inner, prices, y)
+    whole = RowsWithNoise(equations or rows, rows, e, w) if e.size else equations or rows
+    return Tangent(whole, equations, rows, e)
 
 
-def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array, caution: Array) -> Tangent:
-    inner = _without_cells(shared, goals, x)
-    return RowsWithCells(inner, shared.cells, x, prices, caution) if shared.cells else inner
+def _end_of_a(shared: Shared) -> int:
+    return shared.size + len(shared.cells or ()) + len(shared.tied)
 
 
 def _assess(
     tangent: Tangent, x: Array, prices: Array, slacks: Array, aim: float
-) -> tuple[Array, Array]:
-    """How far each program is from solved, and the least gap that its next step should aim at."""
-    shared, goals = tangent.rows.shared, tangent.rows.goals
-    error = _error_of_rule(tangent.rows, prices)
-    unbalanced = np.abs(_objective(x) - tangent.backward(prices))[:, : shared.size].max(axis=1)
-    gap, violation = np.vecdot(prices, slacks), tangent.values.max(axis=1)
-    if isinstance(tangent, RowsWithCells):
-        error += prices[:, tangent.sides[0] :].sum(axis=1) / 2
-        gap = np.maximum(gap, tangent.regret())
-        violation = np.maximum(violation, np.abs(tangent.missed).max(axis=1))
-    error = np.minimum(error, LARGEST_ERROR)
+) -> tuple[Array, Array, Array]:
+    """How far each program is from solved, the least gap to aim at, and the residual in z."""
+    whole, equations, rows, e = tangent
+    shared, goals = rows.shared, rows.goals
+    residuals = np.abs(_objective(x) - whole.backward(prices))
+    of_e = residuals[:, _end_of_a(shared) :][:, : e.shape[1]].max(axis=1, initial=0)
+    of_z = residuals[:, 1 : shared.size].max(axis=1, initial=0)
+    unbalanced = np.max([residuals[:, 0], of_z, of_e], axis=0)
+    gap, violation = np.vecdot(prices, slacks), whole.values.max(axis=1)
+    error = np.minimum(whole.error(prices), LARGEST_ERROR)
+    # A gap that closes before the prices balance would jam the cuts in the wrong places.
+    jam = unbalanced / 10
+    if equations:  # Damping prevents that, unless a crest has jumped to the other side.
+        jam = np.clip(violation, 0, 1) ** 2 / 3
+        gap = np.maximum(gap, equations.regret())
+        violation = np.maximum(violation, np.abs(equations.missed).max(axis=1))
     # Where f reaches its bound, no multipliers are needed.
     from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
     flaw = np.maximum(np.minimum(np.maximum(gap, unbalanced) / error, from_bound), violation)
-    # A gap that closes before the prices balance would jam the cuts in the wrong places.
-    # With cells, damping prevents that, and a gap that opens again would shake the corners.
-    return flaw, np.maximum(aim * error / 20, 0 if shared.cells else unbalanced / 10)
+    return flaw, np.maximum(aim * error / 20, jam), of_z
 
 
 def _objective(x: Array) -> Array:
     return np.eye(1, x.shape[1])
 
 
-def _error_of_rule(rows: Rows, prices: Array) -> Array:
-    """Roughly, the error of the rule that the prices stand for, in the goal's unit."""
-    data, goal, cuts = rows.by_kind(np.abs(rows.net(prices)))
-    belief = rows.shared.problem.belief
-    on_goal = goal * np.append(belief.eps, belief.eta) / rows.goals.scales
-    return data.sum(axis=1) + on_goal.sum(axis=1) + cuts.sum(axis=1)
-
-
 def _step(
-    tangent: Tangent, x: Array, prices: Array, slacks: Array, least_gap: Array
+    tangent: Tangent, x: Array, prices: Array, slacks: Array, least_gap: Array, more: Array
 ) -> tuple[Array, Array, Array]:
-    stiffness, misfit = prices / slacks, tangent.values + slacks
-    solve, to_fit = tangent.newton(prices, slacks), stiffness * misfit
+    whole, shared = tangent.whole, tangent.rows.shared
+    stiffness, misfit = prices / slacks, whole.values + slacks
+    solve, to_fit = whole.newton(prices, slacks, Border(more)), stiffness * misfit
 
     def toward(pull: Array | float) -> tuple[Array, Array, Array]:
         """Newton's step to where each price times its slack is `pull` times the slack now."""
-        dx = solve(_objective(x) - tangent.backward(to_fit + pull))
-        d_slacks = -misfit - tangent.forward(dx)
+        dx = solve(_objective(x) - whole.backward(to_fit + pull))
+        d_slacks = -misfit - whole.forward(dx)
         return dx, pull - prices - stiffness * d_slacks, d_slacks
 
     _, d_prices, d_slacks = toward(0.0)
@@ -139,9 +148,9 @@ def _step(
     products -= np.minimum(dual, primal) * d_prices * d_slacks
     dx, d_prices, d_slacks = toward(products / slacks)
     dual, primal = _length(prices, d_prices, TO_BOUNDARY), _length(slacks, d_slacks, TO_BOUNDARY)
-    is_dual = np.arange(x.shape[1]) >= x.shape[1] - len(tangent.rows.shared.on_cells)
-    x = x + np.where(is_dual, dual, primal) * dx
-    return x, prices + dual * d_prices, slacks + primal * d_slacks
+    moved, a = x + primal * dx, slice(_end_of_a(shared) - len(shared.tied), _end_of_a(shared))
+    moved[:, a] = x[:, a] + dual * dx[:, a]
+    return moved, prices + dual * d_prices, slacks + primal * d_slacks
 
 
 def _length(positive: Array, step: Array, share: float) -> Array:
@@ -149,12 +158,12 @@ def _length(positive: Array, step: Array, share: float) -> Array:
     return -share / np.min(step / positive, axis=1, keepdims=True, initial=-share)
 
 
-def _balanced(rows: Rows, prices: Array, a: Array, by_z: Array) -> Array:
+def _balanced(rows: Rows, prices: Array, a: Array, by_u: Array) -> Array:
     """Correct each multiplier in proportion to its size, until they reproduce the objective."""
     multipliers, objective = rows.net(prices), _objective(rows.u[:, :-1])
     share, share_of_a = np.abs(multipliers) + LEAST_SHARE, np.abs(a) + LEAST_SHARE
-    solve = solver(rows.gram(share) + gram(by_z, share_of_a))
+    solve = solver(rows.gram(share) + gram(by_u, share_of_a))
     for _ in range(2):
-        step = solve(objective - rows.combined(multipliers) - mix(a, by_z))
-        multipliers, a = multipliers + share * rows.change(step), a + share_of_a * times(by_z, step)
+        step = solve(objective - rows.combined(multipliers) - mix(a, by_u))
+        multipliers, a = multipliers + share * rows.change(step), a + share_of_a * times(by_u, step)
     return np.hstack([multipliers, a])

@@ -57,10 +57,17 @@ def solver(matrices: Array) -> Callable[[Array], Array]:
     return solve
 
 
-def whitening(matrices: Array) -> Array:
-    """The inverse Cholesky factors. A matrix that has none spoils only its own."""
-    diagonals = np.einsum("bii->bi", matrices)
-    diagonals += 100 * RIDGE * diagonals
-    return np.array(
-        [lapack.dtrtri(lapack.dpotrf(one, lower=True)[0], lower=True)[0] for one in matrices]
-    )
+class BandedCholesky:
+    """The factors L of matrices with entry (i + k, i) at `bands[:, i, k]`, which it overwrites.
+
+    A matrix that has no factor spoils only its own row.
+    """
+
+    def __init__(self, bands: Array) -> None:
+        bands[..., 0] *= 1 + 100 * RIDGE
+        self.factors = [lapack.dpbtrf(one.T, lower=True, overwrite_ab=True)[0] for one in bands]
+
+    def solve(self, targets: Array, transposed: bool = False) -> Array:
+        """Solves with L or its transpose. Each target is a vector or a matrix."""
+        pairs, trans = zip(self.factors, targets, strict=True), "T" if transposed else "N"
+        return np.array([lapack.dtbtrs(factor, one, "L", trans)[0] for factor, one in pairs])
