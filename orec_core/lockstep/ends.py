@@ -33,7 +33,7 @@ def closed_ends(search: Search) -> dict[Goal, float]:
     if len(goals) < FEWEST_GOALS:
         return closed
     is_tied = len(tied_observations(problem)) > 0
-    if is_tied and search.simplex and not problem.sites.degree:
+    if (is_tied or problem.belief.p == 1) and search.simplex and not problem.sites.degree:
         _by_pivots(search, goals, closed)
     for fineness in (1, FINER) if is_tied else (1,):
         if pending := [goal for goal in goals if goal not in closed]:
