@@ -59,13 +59,21 @@ def test_a_density_that_dips_toward_zero(where, dip):
     assert rule.error == pytest.approx(4 * (1 / 3 + where**2 + dip), rel=1e-7)
 
 
+def test_a_density_where_an_envelope_lies_on_the_bound():
+    # The worst f is kappa = 2 eps, but for two gaps around the troughs of w that cancel ∫w.
+    eps, seen = 0.03, [orec.Density(lambda t: np.cos(5 * t + 0.5))]
+    gaps = 4 / 5 * np.arcsin(-(np.sin(5.5) + np.sin(4.5)) / 4)
+    rule = optimal_rule(orec.TypeI(Polynomials(1), eps, 2 * eps), seen, Mean())
+    assert rule.lower_bound <= eps * (2 - gaps) <= rule.error <= rule.lower_bound * (1 + 1e-7)
+
+
 def test_a_density_where_two_envelopes_coincide():
     fine = Approximable(orec.Splines([-0.5, -0.2, 0.2, 0.5], 1), 0.01)
     model = orec.Intersection(Approximable(Polynomials(2), 0.06), fine)
     seen = [-0.1, 0.9, orec.Density(lambda t: np.cos(2 * t + 1))]
-    rule = optimal_rule(model, seen, Point(-0.8), tol=1e-5)
-    assert rule.error >= rule.lower_bound >= rule.error * (1 - 1e-5)
-    assert abs(rule.witness(-0.8)) == pytest.approx(rule.error, rel=1e-5)
+    rule = optimal_rule(model, seen, Point(-0.8))
+    assert rule.error >= rule.lower_bound >= rule.error * (1 - 1e-7)
+    assert abs(rule.witness(-0.8)) == pytest.approx(rule.error, rel=1e-7)
 
 
 @pytest.mark.parametrize(

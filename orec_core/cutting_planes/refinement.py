@@ -114,25 +114,19 @@ def edges_in_use(witness: Witness) -> Array:
     return sites.left[1:][(np.abs(np.diff(level)) > 1e-3) | (np.diff(guides) != 0)]
 
 
-def sign_changes(sites: Sites, measures: Array, settled: Array, least: float) -> Array:
-    """Split the cells in which a measure's coefficients change sign, as the certificate pays there.
+def sign_changes(sites: Sites, density: Array, least: float) -> Array:
+    """Split the cells where the density's coefficients change sign, as the certificate pays there.
 
-    At a root of the parts' total density, f should jump. A cell without one is halved, once its
-    guide has `settled`: the density dips toward zero, or two envelopes hold f together.
+    At a root, f should jump. A cell without one is halved: the density dips toward zero.
     """
-    total = measures.sum(axis=0)
     mesh = Mesh(np.append(sites.left, sites.right[-1]), sites.degree)
     at_nodes = bernstein.values((nodes(sites.degree + 1) + 1) / 2, sites.degree)
-    chosen = _worst_cells(sites, _cancelled(sites, total), least)
-    values = total[len(sites.atoms) :].reshape(len(chosen), -1) @ at_nodes.T
+    cancelled = np.abs(density) - np.abs(sites.means(density))[sites.place]
+    chosen = _worst_cells(sites, cancelled, least)
+    values = density[len(sites.atoms) :].reshape(len(chosen), -1) @ at_nodes.T
     roots = Piecewise.interpolate(mesh, values * chosen[:, None]).crossings(0)
-    halved = _worst_cells(sites, _cancelled(sites, measures.T).sum(axis=1), least)
-    halved &= settled[len(sites.atoms) :] & ~np.isin(np.arange(len(halved)), sites.cell_of(roots))
+    halved = chosen & ~np.isin(np.arange(len(chosen)), sites.cell_of(roots))
     return np.append(_within(roots, sites, chosen), ((sites.left + sites.right) / 2)[halved])
-
-
-def _cancelled(sites: Sites, measures: Array) -> Array:
-    return np.abs(measures) - np.abs(sites.means(measures))[sites.place]
 
 
 def _worst_cells(sites: Sites, harm: Array, least: float) -> Array:

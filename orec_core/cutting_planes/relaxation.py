@@ -14,7 +14,8 @@ and the rows, each scaled to be of size 1, are
 
 Points and means see no more of f than that, so for them the program is a relaxation. A density
 also sees the shape of f inside a cell: there f is taken to run parallel to one v_k, the cell's
-guide, as the optimal f does.
+guide, as the optimal f does. The means are then weighted by the error's density in the last
+round, so that parts whose envelopes coincide can share that density in any proportion.
 """
 
 import math
@@ -44,6 +45,7 @@ class Relaxation:
     guides: Array  # a part for each place, that is, each atom and cell
     factor: tuple[float, float]  # the bounds on t
     window: slice  # places that only other wanted rows involve are left out
+    last_rule: tuple[Goal, Array] | None = None  # with its weights
 
     def __post_init__(self) -> None:
         problem, belief, observed = self.problem, self.problem.belief, self.problem.observed
@@ -64,6 +66,7 @@ class Relaxation:
         self.e_columns = slice(first, first + {1: 2 * count, math.inf: 0}.get(belief.p, count))
         self.h_columns = slice(self.e_columns.stop, None)
 
+        self.kernel = self._kernel()
         self.shapes = self._shapes() if problem.sites.degree else None
         self.dense, self.row_scales = self._dense_columns()
         self.factor_scale = max(1.0, largest(self.dense[:, -1]))
@@ -71,11 +74,23 @@ class Relaxation:
         self.program = self._program()
         self._last_cost: dict[Goal, tuple[Array, float]] = {}
 
+    def _kernel(self) -> Array:
+        """The weight of each site in the mean on its place."""
+        density: Array = np.ones(len(self.problem.sites), WIDE)
+        if self.last_rule:
+            missed = np.abs(self._missed(*self.last_rule))
+            density = missed + 1e-12 * (largest(missed) or 1)
+        return density / self.problem.sites.totals(density)
+
+    def _missed(self, goal: Goal, weights: Array) -> Array:
+        return goal.on_sites(self.problem) - self.problem.observed.transposed @ weights
+
     def _shapes(self) -> Array:
         """The map from all coefficients to the sites of h, less their mean on each cell."""
         sites, part = self.problem.sites, self.problem.belief.part_of_column
         signs = (part == self.guides[sites.place, None]).astype(int) - (part == 0)
-        return sites.variation(self.problem.site_values * signs)
+        offsets = self.problem.site_values * signs
+        return offsets - sites.means(offsets, self.kernel)[sites.place]
 
     def _dense_columns(self) -> tuple[Array, Array]:
         """The columns of z and t, and the scale of each row."""
@@ -90,7 +105,7 @@ class Relaxation:
             (coupled, widths[0, self.coupled]),
         ]
         if self.mean_rows.size:
-            means = problem.sites.means(problem.site_values)[self.places].astype(float)
+            means = problem.sites.means(problem.site_values, self.kernel)[self.places].astype(float)
             first, *others = (means[:, span] @ frame[span] for span in belief.columns)
             pairs = zip(others, belief.eps[1:], strict=True)
             blocks += [(first - other, np.full(len(means), eps)) for other, eps in pairs]
@@ -184,13 +199,14 @@ class Relaxation:
         direct = raw[: parts * len(self.direct)].reshape(parts, -1)
         weights = np.empty(len(problem.observed))
         weights[self.direct], weights[self.coupled] = direct.sum(axis=0), raw[self.coupled_rows]
-        missed = goal.on_sites(problem) - problem.observed.transposed @ weights
+        missed = self._missed(goal, weights)
         measures = np.zeros((parts, len(self.guides)), WIDE)
         measures[1:, self.direct_atoms] = -direct[1:]
         measures[1:, self.places] = raw[self.mean_rows]
         if sites.degree:
-            measures = (measures / np.bincount(sites.place))[:, sites.place]
-            measures[self.guides[sites.place], np.arange(len(sites))] += sites.variation(missed)
+            measures = measures[:, sites.place] * self.kernel
+            unshared = missed - sites.totals(missed) * self.kernel
+            measures[self.guides[sites.place], np.arange(len(sites))] += unshared
         measures[0] = missed - measures[1:].sum(axis=0)
         return weights, measures, raw[self.cut_rows]
 

@@ -70,6 +70,7 @@ class Search:
         self.simplex = None if program.ball or crowded else Simplex(program)
         self.last_witness = hint.witness if hint else None
         self.multipliers = np.empty(0)  # of the last round
+        self.last_rule: tuple[Goal, Array] | None = None  # kept only for densities
         self.refinements = self.reaches = 0  # counts of the rounds, and of the tries for the cap
         self.last_was_capped = self.has_fine_grid = self.is_unique = False
 
@@ -196,13 +197,15 @@ class Search:
         fresh = refinement.new_cuts(witness, old.cuts, least, self.mirrored)
         edges, guides = refinement.new_edges(witness, bracket.goal, least / 100), old.guides
         if sites.degree:
-            measures = old.measures(bracket.goal, self.multipliers)[1]
+            weights, measures, _ = old.measures(bracket.goal, self.multipliers)
+            self.last_rule = bracket.goal, weights
             harmless, guides = float(np.abs(measures).sum()) * least / 100, witness.guides()
-            jumps = refinement.sign_changes(sites, measures, guides == old.guides, harmless)
+            jumps = refinement.sign_changes(sites, measures.sum(axis=0), harmless)
             edges = np.append(edges, jumps)
         self._rebuild(fresh, 1, refinement.tidy(edges, sites.left, self.mirrored), guides)
         places = len(self.relaxation.guides)
-        changed = len(fresh) or places > sites.places or np.any(guides != old.guides)
+        is_reweighted = sites.degree and len(old.problem.belief.parts) > 1
+        changed = len(fresh) or places > sites.places or is_reweighted
         return bool(changed) and places <= self.most_places
 
     def _rebuild(
@@ -213,12 +216,15 @@ class Search:
         kept = np.flatnonzero(self.idle < MAX_IDLE)
         self.idle = np.append(self.idle[kept] + 1, np.full(len(fresh), idle))
         guides = (old.guides if guides is None else guides)[origin]
-        cuts = old.cuts[kept] + fresh
-        self._load(
-            replace(old, problem=problem, cuts=cuts, guides=guides, window=self.window),
-            origin,
-            kept,
+        new = replace(
+            old,
+            problem=problem,
+            cuts=old.cuts[kept] + fresh,
+            guides=guides,
+            window=self.window,
+            last_rule=self.last_rule,
         )
+        self._load(new, origin, kept)
 
     def _load(self, new: Relaxation, old_places: Array, old_cuts: Array) -> None:
         old, self.relaxation = self.relaxation, new

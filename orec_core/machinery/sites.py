@@ -41,17 +41,22 @@ class Sites:
         cells = np.repeat(np.arange(len(self.left)), self.degree + 1)
         return np.concatenate([np.arange(len(self.atoms)), len(self.atoms) + cells])
 
-    def means(self, per_site: Array) -> Array:
-        """From a function's sites, its value at each atom and its plain mean on each cell."""
+    def means(self, per_site: Array, kernel: Array | None = None) -> Array:
+        """From a function's sites, its value at each atom and its mean on each cell.
+
+        A `kernel` weights the sites. It adds up to 1 on each place.
+        """
         if not self.degree:
             return per_site
+        if kernel is not None:
+            per_site = (per_site.T * kernel * np.bincount(self.place)[self.place]).T
         shape = (len(self.left), self.degree + 1, *per_site.shape[1:])
         on_cells = per_site[len(self.atoms) :].reshape(shape).mean(axis=1)
         return np.concatenate([per_site[: len(self.atoms)], on_cells])
 
-    def variation(self, per_site: Array) -> Array:
-        """The sites less the mean of their place."""
-        return per_site - self.means(per_site)[self.place]
+    def totals(self, measure: Array) -> Array:
+        """For each site, a measure's mass on its whole place."""
+        return (self.means(measure) * np.bincount(self.place))[self.place]
 
     def cell_of(self, t: Array) -> Array:
         """The cell with left ≤ t < right, or -1."""
