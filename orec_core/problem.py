@@ -175,11 +175,9 @@ class Problem:
             replace(rows, matrix=rows.matrix @ transfer) for rows in (self.observed, self.wanted)
         )
         finer = replace(self, sites=sites, observed=observed, wanted=wanted)
-        count, atoms = old.degree + 1, len(old.atoms)
-        origin = np.append(np.arange(atoms), atoms + parent[:, None] * count + np.arange(count))
         # Only the cells that were cut need a new quadrature.
         fresh, index = sites.holding(sites.left[np.bincount(parent)[parent] > 1])
-        values = self.site_values[origin]
+        values = self.site_values[old.origins(parent)]
         values[index] = fresh.of(self.belief.values, self.belief.mesh)
         vars(finer)["site_values"] = values
-        return finer, np.append(np.arange(atoms), atoms + parent)
+        return finer, np.append(np.arange(len(old.atoms)), len(old.atoms) + parent)

@@ -36,8 +36,8 @@ class Gaps:
             rough = self.misfit.max(axis=1, initial=0) > RESOLVED
             if not rough.any():
                 break
-            middle = self.left + self.width / 2
-            grids = [np.union1d(t, middle[rough & (self.limit == i)]) for i, t in enumerate(grids)]
+            middle, limit = (self.left + self.width / 2)[rough], self.limit[rough]
+            grids = [np.sort(np.append(t, middle[limit == i])) for i, t in enumerate(grids)]
 
     def _interpolate(self, grids: list[Array]) -> None:
         self.limit = np.repeat(np.arange(len(grids)), [len(grid) - 1 for grid in grids])
@@ -108,10 +108,14 @@ _TO_BERNSTEIN = np.linalg.solve(
 
 
 def _grid(problem: Problem, limit: Limit) -> Array:
-    """The starting grid of one periodic space may cover one period only. A difference needs all."""
+    """Where a function can peak without a crest, a gap of width 0 holds a cut that stays."""
     belief, grid = problem.belief, starting_grid(problem, limit)
-    spaces = np.count_nonzero(limit.signs * [part.basis.size for part in belief.parts])
-    return np.union1d(grid, belief.mesh.edges) if spaces > 1 else grid
+    bases = [part.basis for part, sign in zip(belief.parts, limit.signs, strict=True) if sign]
+    bases = [basis for basis in bases if basis.size]
+    if len(bases) > 1:  # One periodic space may need one period only. A difference needs all.
+        grid = np.union1d(grid, belief.mesh.edges)
+    kinks = [basis.mesh.edges.astype(float) for basis in bases if basis.mesh.degree == 1]
+    return np.sort(np.append(grid, np.unique(np.concatenate([grid[[0, -1]], *kinks]))))
 
 
 def crests(series: Array, steps: int = 2) -> tuple[Array, Array]:

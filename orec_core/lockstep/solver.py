@@ -14,6 +14,7 @@ from .rows import Border, Rows
 from .shapes import Shape
 
 MAX_STEPS, MAX_STEPS_WITH_CORNERS = 50, 100
+DRAG = 0.003  # times the violation; without it, z drifts where the optimum is not unique
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
@@ -44,15 +45,15 @@ def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
     has_corners = shared.cells and len(shared.problem.belief.parts) > 1
     for _ in range(MAX_STEPS_WITH_CORNERS if has_corners else MAX_STEPS):
         tangent = _linearise(shared, goals.take(running), x, prices)
-        flaw, least_gap, unbalanced = _assess(tangent, x, prices, slacks, aim)
+        flaw, least_gap, unbalanced, violation = _assess(tangent, x, prices, slacks, aim)
         better, unfinished = flaw < least_flaw[running], flaw > aim / 4
         for best, now in ((best_x, x), (best_prices, prices), (least_flaw, flaw)):
             best[running[better]] = now[better]
         if not unfinished.any():
             break
-        more = np.zeros((len(x), shared.size, shared.size))
+        more = DRAG * violation[:, None, None] * np.diag(np.arange(shared.size) > 0)
         if tangent.equations:
-            more[:, 1:, 1:] = damping.at(tangent.equations, unbalanced)
+            more[:, 1:, 1:] += damping.at(tangent.equations, unbalanced)
             damping.keep(unfinished)
         moved = _step(tangent, x, prices, slacks, least_gap, more)
         x, prices, slacks, running = (state[unfinished] for state in (*moved, running))
@@ -98,26 +99,26 @@ def _end_of_a(shared: Shared) -> int:
 
 def _assess(
     tangent: Tangent, x: Array, prices: Array, slacks: Array, aim: float
-) -> tuple[Array, Array, Array]:
-    """How far each program is from solved, the least gap to aim at, and the residual in z."""
+) -> tuple[Array, Array, Array, Array]:
+    """How far each program is from solved, the least gap to aim at, and both residuals."""
     whole, equations, rows, e = tangent
     shared, goals = rows.shared, rows.goals
     residuals = np.abs(_objective(x) - whole.backward(prices))
     of_e = residuals[:, _end_of_a(shared) :][:, : e.shape[1]].max(axis=1, initial=0)
     of_z = residuals[:, 1 : shared.size].max(axis=1, initial=0)
     unbalanced = np.max([residuals[:, 0], of_z, of_e], axis=0)
-    gap, violation = np.vecdot(prices, slacks), whole.values.max(axis=1)
+    gap, violation = np.vecdot(prices, slacks), whole.values.max(axis=1, initial=0)
     error = np.minimum(whole.error(prices), LARGEST_ERROR)
     # A gap that closes before the prices balance would jam the cuts in the wrong places.
     jam = unbalanced / 10
     if equations:  # Damping prevents that, unless a crest has jumped to the other side.
-        jam = np.clip(violation, 0, 1) ** 2 / 3
+        jam = np.minimum(violation, 1) ** 2 / 3
         gap = np.maximum(gap, equations.regret())
         violation = np.maximum(violation, np.abs(equations.missed).max(axis=1))
     # Where f reaches its bound, no multipliers are needed.
     from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
     flaw = np.maximum(np.minimum(np.maximum(gap, unbalanced) / error, from_bound), violation)
-    return flaw, np.maximum(aim * error / 20, jam), of_z
+    return flaw, np.maximum(aim * error / 20, jam), of_z, violation
 
 
 def _objective(x: Array) -> Array:

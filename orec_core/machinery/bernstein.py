@@ -16,9 +16,10 @@ MAX_CELLS = 2000
 
 def values(u: Array, degree: int) -> Array:
     """B_0, ..., B_degree at u, along a new last axis. They are nonnegative and sum to 1."""
-    j = np.arange(degree + 1)
-    binomials = np.array([math.comb(degree, k) for k in j])
-    return binomials * u[..., None] ** j * (1 - u[..., None]) ** (degree - j)
+    powers = np.ones((2, *u.shape, degree + 1), np.result_type(u, float))
+    powers[0, ..., 1:], powers[1, ..., 1:] = u[..., None], 1 - u[..., None]
+    rising, falling = np.cumprod(powers, axis=-1)  # far quicker than ** in extended precision
+    return [math.comb(degree, j) for j in range(degree + 1)] * rising * falling[..., ::-1]
 
 
 def restriction(start: Array, stop: Array, degree: int) -> Array:
@@ -27,7 +28,9 @@ def restriction(start: Array, stop: Array, degree: int) -> Array:
     out[:, :, 0] = 1
     for step in range(degree):  # de Casteljau: row i uses `stop` i times, `start` otherwise.
         u = np.where(np.arange(degree + 1) > step, stop[:, None], start[:, None])[..., None]
-        out = (1 - u) * out + u * np.roll(out, 1, axis=2)
+        moved = u * out[..., : step + 1]
+        out[..., : step + 1] *= 1 - u
+        out[..., 1 : step + 2] += moved
     return out
 
 

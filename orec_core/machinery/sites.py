@@ -84,17 +84,23 @@ class Sites:
 
     def transfer(self, finer: "Sites", parent: Array) -> sparse.csr_array:
         """The matrix that gives these sites from those of a split."""
-        start, width = self.left[parent], (self.right - self.left)[parent]
-        blocks = bernstein.restriction(
-            (finer.left - start) / width, (finer.right - start) / width, self.degree
-        )
-        blocks *= ((finer.right - finer.left) / width)[:, None, None]
+        count, atoms = self.degree + 1, len(self.atoms)
+        cut = np.flatnonzero(np.bincount(parent)[parent] > 1)
+        start, width = self.left[parent[cut]], (self.right - self.left)[parent[cut]]
+        left, right = finer.left[cut], finer.right[cut]
+        blocks = bernstein.restriction((left - start) / width, (right - start) / width, self.degree)
+        blocks *= ((right - left) / width)[:, None, None]
         cell, new, old = np.indices(blocks.shape).reshape(3, -1)
-        count, atoms = self.degree + 1, np.arange(len(self.atoms))
-        rows = np.append(atoms, len(atoms) + parent[cell] * count + old)
-        columns = np.append(atoms, len(atoms) + cell * count + new)
-        entries = np.append(np.ones(len(atoms)), blocks)
+        cell, whole = cut[cell], np.flatnonzero(~np.isin(finer.place, atoms + cut))
+        rows = np.append(self.origins(parent)[whole], atoms + parent[cell] * count + old)
+        columns = np.append(whole, atoms + cell * count + new)
+        entries = np.append(np.ones(len(whole)), blocks)
         return sparse.csr_array((entries, (rows, columns)), shape=(len(self), len(finer)))
+
+    def origins(self, parent: Array) -> Array:
+        """For each site of a split, the one of the same rank in the place that it came from."""
+        count, atoms = self.degree + 1, len(self.atoms)
+        return np.append(np.arange(atoms), atoms + parent[:, None] * count + np.arange(count))
 
     def of(self, function: Callable[[Array], Array], mesh: Mesh) -> Array:
         """The sites of functions that are polynomial on the mesh: one row a site."""
