@@ -128,16 +128,22 @@ def bands(options):
         (50, "values", "TypeII", 25, 10, 1),
         (50, "values", "TypeII", 15, 10, 2),
         (1000, "values", "TypeI", 20, 2, None),
+        (1000, "values", "TypeII", 15, 2, 1),
+        (300, "values", "TypeI", 15, 1, 1),
         (10, "bins", "TypeII", 15, 2, None),
         (12, "bins", "TypeI", 8, 2, None),
         (10, "bins", "TypeI", 15, 2, None),
+        (60, "bins", "TypeI", 15, 1, 2),
+        (3, "densities", "TypeII", 3, 2, None),
         (7, "densities", "TypeII", 8, 1, None),
         (7, "densities", "TypeI", 8, 1, None),
         (15, "windows", "TypeI", 12, 1, None),
         (15, "windows", "TypeII", 10, 2, None),
         (20, "windows", "TypeII", 12, 2, 2),
         (150, "windows", "TypeII", 20, 2, None),
+        (150, "windows", "TypeII", 20, 2, 2),
         (50, "paired values", "TypeII", 15, 2, 2),
+        (400, "paired values", "TypeII", 15, 2, 2),
     ):
         problem = GAP_MEAN | {"m": m, "seen": seen, "kind": kind, "n": n, "kappa": kappa, "p": p}
         band, twenty = (measure(problem | {"task": t}) for t in ("band", "twenty_intervals"))

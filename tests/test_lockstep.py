@@ -75,6 +75,21 @@ def test_the_tightest_of_repeated_samples_counts():
         assert end == pytest.approx(sign * truth(X[row]) + (0.02 if sign > 0 else 0.04), abs=1e-8)
 
 
+def test_splines_whose_optimum_is_far_from_unique():
+    model = TypeII(orec.Splines(np.linspace(-0.95, 0.95, 40)), 0.4, 2)
+    closed = closed_ends(model, X, truth(X))
+    assert len(closed) >= 2 * len(AT) - 1
+    assert_agree(closed, model, X, truth(X), every=7)
+
+
+@pytest.mark.parametrize("eps", [1e-6, 1e2])
+def test_a_ball_of_noise_far_from_eps_in_size(eps):
+    model, y, noise = TypeII(Polynomials(6), eps, 5), X**3 + 0.01 * np.cos(99 * X), Noise(0.1, 2)
+    closed = closed_ends(model, X, y, noise=noise)
+    assert len(closed) == 2 * len(AT)
+    assert_agree(closed, model, X, y, noise=noise, every=7)
+
+
 def test_bins_that_do_not_overlap():
     model, bins = TypeII(Polynomials(12), 0.1, 2), [Mean(*pair) for pair in pairwise(X[::2])]
     y = [apply(mean, truth) for mean in bins]
@@ -153,6 +168,12 @@ def test_the_bound_on_sup_norms_meets_the_true_extrema(model):
 def test_one_singular_matrix_does_not_stop_a_stack():
     solve = stacks.solver(np.array([np.diag([2.0, 4]), np.diag([1.0, 0])]))
     assert solve(np.array([[2.0, 2], [3, 0]]))[0] == pytest.approx([1, 0.5])
+
+
+def test_banded_factors_solve_and_fail_one_by_one():
+    matrix, targets = np.diag([4.0, 5, 6]) + np.eye(3, k=1) + np.eye(3, k=-1), np.ones((2, 3))
+    root = stacks.BandedCholesky(np.array([np.full((3, 2), np.nan), [[4, 1], [5, 1], [6, 0]]]))
+    assert matrix @ root.solve(root.solve(targets), transposed=True)[1] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("size", [3, stacks.WIDEST_TABULATED + 1])

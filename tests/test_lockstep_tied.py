@@ -12,10 +12,12 @@ from scipy.optimize import brentq
 
 import orec_core as orec
 from orec_core import Approximable, Density, Mean, Noise, Polynomials, TypeI, TypeII
+from orec_core.cutting_planes.coordinates import Coordinates
 from orec_core.cutting_planes.search import Search
 from orec_core.lockstep import cells, checks, ends, solver
 from orec_core.lockstep.corners import PROBES, STEP, find_corners, hidden_area
 from orec_core.lockstep.gaps import DEGREE
+from orec_core.lockstep.program import Shared
 
 BINS = [Mean(*pair) for pair in pairwise(np.linspace(-1, 1, 9))]
 WINDOWS = [Mean(a, a + 0.5) for a in np.linspace(-1, 0.5, 8)]
@@ -98,6 +100,26 @@ def test_repeated_points_share_one_value(p):
     closed = closed_ends(model, x, y, noise=noise)
     assert len(closed) == 2 * len(AT)
     assert_agree(closed, model, x, y, noise=noise, every=5)
+
+
+def test_a_repeated_point_is_bracketed_at_itself():
+    # With eps so large, only the ball counts: 2 (f - 1)² ≤ 0.25 - 0.18.
+    x, model = np.repeat(AT, 2), Approximable(Polynomials(1), 9)
+    closed = closed_ends(model, x, [0.7, 1.3] + [0] * (len(x) - 2), AT, Noise(0.5, 2))
+    assert len(closed) == 2 * len(AT)
+    for (row, sign), end in closed.items():
+        assert 0 <= end - (sign * (row == 0) + np.sqrt(0.035)) <= AIM
+
+
+@pytest.mark.parametrize("noise", [Noise(0.05, 2), Noise(0.05, 1), Noise(0.01)])
+def test_many_sliding_means_in_any_order(noise):
+    starts = np.random.default_rng(0).permutation(np.linspace(-1, 0.9, 120))
+    seen, model = [Mean(a, a + 0.1) for a in starts], TypeII(Polynomials(8), 0.1, 2)
+    problem = posed(model, seen, data(seen), noise=noise)
+    assert Shared(problem, Coordinates(problem)).cells.bandwidth == 7
+    closed = closed_ends(model, seen, data(seen), noise=noise)
+    assert len(closed) == 2 * len(AT)
+    assert_agree(closed, model, seen, data(seen), noise=noise, every=7)
 
 
 def test_a_repeated_point_spends_noise_on_its_spread():

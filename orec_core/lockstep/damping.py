@@ -28,8 +28,7 @@ class Damping:
             self.met *= MEMORY
             self.met[overshot] += change[:, :, None] * change[:, None]
         self.last = z, by_z, unbalanced
-        residual = unbalanced + np.abs(equations.a * equations.missed).sum(axis=1)
-        return self.met + PER_RESIDUAL * residual[:, None, None] * np.eye(z.shape[1])
+        return self.met + PER_RESIDUAL * unbalanced[:, None, None] * np.eye(z.shape[1])
 
     def keep(self, chosen: Array) -> None:
         self.met = self.met[chosen]

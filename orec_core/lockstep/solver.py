@@ -13,7 +13,7 @@ from .program import Goals, Shared
 from .rows import Border, Rows
 from .shapes import Shape
 
-MAX_STEPS, MAX_STEPS_WITH_CORNERS = 50, 100
+MAX_STEPS, MAX_STEPS_WITH_CELLS = 50, 100
 DRAG = 0.003  # times the violation; without it, z drifts where the optimum is not unique
 TO_BOUNDARY = 0.99
 LEAST_FIRST_SLACK = 0.3
@@ -42,8 +42,7 @@ def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
     x, prices, slacks = _start(shared, goals)
     best_x, best_prices, least_flaw = x.copy(), prices.copy(), np.full(len(x), np.inf)
     running, damping = np.arange(len(x)), Damping(len(x), shared.size - 1)
-    has_corners = shared.cells and len(shared.problem.belief.parts) > 1
-    for _ in range(MAX_STEPS_WITH_CORNERS if has_corners else MAX_STEPS):
+    for _ in range(MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS):
         tangent = _linearise(shared, goals.take(running), x, prices)
         flaw, least_gap, unbalanced, violation = _assess(tangent, x, prices, slacks, aim)
         better, unfinished = flaw < least_flaw[running], flaw > aim / 4
