@@ -146,7 +146,9 @@ def bands(options):
         (400, "paired values", "TypeII", 15, 2, 2),
     ):
         problem = GAP_MEAN | {"m": m, "seen": seen, "kind": kind, "n": n, "kappa": kappa, "p": p}
-        band, twenty = (measure(problem | {"task": t}) for t in ("band", "twenty_intervals"))
+        # Taking turns keeps a change in the machine's speed out of the ratio.
+        turns = [measure(problem | {"task": task}) for task in ("band", "twenty_intervals") * 2]
+        band, twenty = (min(turns[i::2], key=lambda run: run["seconds"]) for i in (0, 1))
         single = twenty["seconds"] / 20
         times = f"{single:.3f} s", own_cells(band)[0], f"{band['seconds'] / single:.0f}"
         row(f"{m} {seen}", kind, n, kappa, p or "none", *times)

@@ -90,6 +90,18 @@ def test_a_ball_of_noise_far_from_eps_in_size(eps):
     assert_agree(closed, model, X, y, noise=noise, every=7)
 
 
+@pytest.mark.parametrize("noise", [None, Noise(0.05, 2)])
+def test_a_start_from_the_neighbour_saves_steps_and_changes_no_end(noise, monkeypatch):
+    model, at, steps = TypeI(Polynomials(12), 0.1, 2), np.linspace(-0.2, 0.2, 30), []
+    step = solver._step
+    monkeypatch.setattr(solver, "_step", lambda *all_: steps.append(len(all_[1])) or step(*all_))
+    cold = closed_ends(model, X, truth(X), at, noise)
+    when_cold, steps[:] = sum(steps), []
+    monkeypatch.setattr(ends, "ENTRIES_AT_ONCE", 20_000)
+    assert closed_ends(model, X, truth(X), at, noise) == pytest.approx(cold, abs=3e-7)
+    assert sum(steps) < 0.9 * when_cold
+
+
 def test_bins_that_do_not_overlap():
     model, bins = TypeII(Polynomials(12), 0.1, 2), [Mean(*pair) for pair in pairwise(X[::2])]
     y = [apply(mean, truth) for mean in bins]

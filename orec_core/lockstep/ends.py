@@ -14,9 +14,10 @@ from .cells import TooManyCellsError
 from .checks import Witnesses, certificates
 from .program import Goals, Shared, suited_goals, tied_observations
 from .solver import LARGEST_ERROR, maximise
+from .starts import start
 
 FEWEST_GOALS = 16  # fewer do not repay the set-up
-ENTRIES_AT_ONCE = 800_000  # a batch should fit in the cache
+ENTRIES_AT_ONCE = 500_000  # a batch should fit in the cache
 ENTRIES_PER_ROW = 4
 ENTRIES_PER_CELL = 60
 SCOUTS = 24  # goals that go ahead, to find the observations that matter
@@ -78,7 +79,7 @@ def _in_lockstep(
 
 
 def _batches(shared: Shared, goals: list[Goal]) -> Iterator[list[Goal]]:
-    """Batches of about equal size. The size follows the observations kept so far."""
+    """Interleaved, so that each starts from the last. The size follows the observations kept."""
     while goals:
         columns = shared.size + 1
         per_datum = ENTRIES_PER_ROW if shared.data_gram.is_tabulated else columns
@@ -87,23 +88,25 @@ def _batches(shared: Shared, goals: list[Goal]) -> Iterator[list[Goal]]:
         entries += len(shared.noisy) * columns
         if cells := shared.cells:
             entries += len(cells) * ENTRIES_PER_CELL + len(shared.tied) * cells.bandwidth
-        size = math.ceil(len(goals) / math.ceil(len(goals) * entries / ENTRIES_AT_ONCE))
-        yield goals[:size]
-        goals = goals[size:]
+        stride = math.ceil(len(goals) * entries / ENTRIES_AT_ONCE)
+        yield goals[::stride]
+        goals = [goal for i, goal in enumerate(goals) if i % stride]
 
 
 @np.errstate(all="ignore")  # a program that diverges fails its check
 def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, float]) -> set[Goal]:
     """Add to `closed`. Returns the goals that failed for want of an observation, now kept."""
-    proposal = maximise(shared, Goals.of(shared, batch), aim / shared.fineness**2)
+    goals, solved = Goals.of(shared, batch), {}
+    proposal = maximise(shared, goals, start(shared, goals, batch), aim / shared.fineness**2)
     witnesses = Witnesses(proposal)
 
     def closes(i: int, certificate: Certificate) -> bool:
-        reached, most = witnesses.reached[i], LARGEST_ERROR * proposal.at.rows.goals.unit[i]
+        reached, most = witnesses.reached[i], LARGEST_ERROR * goals.unit[i]
         is_tight = shortfall(certificate, reached, witnesses.inflation[i]) <= aim
         is_tight = is_tight and certificate.upper - reached <= aim * most
         if is_tight:
             closed[batch[i]] = certificate.upper
+            solved[batch[i]] = tuple(part[i] for part in proposal.state)
         return is_tight
 
     # Where f reaches its bound, the rule that ignores the data is tight, and costs nothing.
@@ -111,6 +114,7 @@ def _attempt(shared: Shared, batch: list[Goal], aim: float, closed: dict[Goal, f
     chosen = [i for i in in_model if not closes(i, Bracket(shared.problem, batch[i]).certificate)]
     for i, found in zip(chosen, certificates(proposal, batch, chosen), strict=True):
         closes(i, found)
+    shared.solved = solved
     excess = witnesses.needed - (1 + aim / 4)
     excess[:, shared.kept] = 0
     missed = np.flatnonzero((excess > 0).any(axis=1))

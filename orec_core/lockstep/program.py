@@ -102,6 +102,7 @@ class Shared:
         self.kept = np.unique(np.concatenate([observations, self.tied, repeated]))
         if len(self.kept) > len(every) * MOST_WORTH_THINNING:
             self.kept = every
+        self.solved: dict[Goal, tuple[Array, ...]] = {}  # states of these very programs
         loose = np.setdiff1d(self.kept, self.tied)
         self.with_rows, group = np.unique(self.leader[loose], return_inverse=True)
         self.widths = self.fit_widths[self.parts][:, self.with_rows]

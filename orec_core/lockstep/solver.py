@@ -8,15 +8,15 @@ from ..machinery.arrays import Array
 from ..machinery.stacks import gram, mix, solver, times
 from .damping import Damping
 from .equations import RowsWithCells
-from .noise import RowsWithNoise, errors
+from .noise import RowsWithNoise
 from .program import Goals, Shared
 from .rows import Border, Rows
 from .shapes import Shape
+from .starts import State
 
 MAX_STEPS, MAX_STEPS_WITH_CELLS = 50, 100
 DRAG = 0.003  # times the violation; without it, z drifts where the optimum is not unique
 TO_BOUNDARY = 0.99
-LEAST_FIRST_SLACK = 0.3
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
 
@@ -35,19 +35,20 @@ class Proposal(NamedTuple):
     multipliers: Array  # of the rows, then of the equations
     of_errors: Array  # their multipliers
     shape: Shape | None  # the one that the multipliers go with
+    state: State
 
 
-def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
+def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal:
     """Maximise s in each program. One that has converged leaves the batch."""
-    x, prices, slacks = _start(shared, goals)
-    best_x, best_prices, least_flaw = x.copy(), prices.copy(), np.full(len(x), np.inf)
+    x, prices, slacks = state
+    best, least_flaw = (x.copy(), prices.copy(), slacks.copy()), np.full(len(x), np.inf)
     running, damping = np.arange(len(x)), Damping(len(x), shared.size - 1)
     for _ in range(MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS):
         tangent = _linearise(shared, goals.take(running), x, prices)
         flaw, least_gap, unbalanced, violation = _assess(tangent, x, prices, slacks, aim)
         better, unfinished = flaw < least_flaw[running], flaw > aim / 4
-        for best, now in ((best_x, x), (best_prices, prices), (least_flaw, flaw)):
-            best[running[better]] = now[better]
+        for kept, now in zip((*best, least_flaw), (x, prices, slacks, flaw), strict=True):
+            kept[running[better]] = now[better]
         if not unfinished.any():
             break
         more = DRAG * violation[:, None, None] * np.diag(np.arange(shared.size) > 0)
@@ -55,30 +56,16 @@ def maximise(shared: Shared, goals: Goals, aim: float) -> Proposal:
             more[:, 1:, 1:] += damping.at(tangent.equations, unbalanced)
             damping.keep(unfinished)
         moved = _step(tangent, x, prices, slacks, least_gap, more)
-        x, prices, slacks, running = (state[unfinished] for state in (*moved, running))
+        x, prices, slacks, running = (part[unfinished] for part in (*moved, running))
 
-    whole, equations, rows, e = tangent = _linearise(shared, goals, best_x, best_prices)
-    of_errors = whole.weights(best_prices) if isinstance(whole, RowsWithNoise) else e
+    x, prices, _ = best
+    whole, equations, rows, e = tangent = _linearise(shared, goals, x, prices)
+    of_errors = whole.weights(prices) if isinstance(whole, RowsWithNoise) else e
     shape, a, by_u = None, e[:, :0], np.zeros((len(e), 0, shared.size))
     if equations:
         shape, a = equations.shape.rounded(), equations.a  # fewer pieces, for the certificate
         by_u = np.pad(shape.observed()[..., :-1], [(0, 0), (0, 0), (1, 0)])
-    return Proposal(tangent, _balanced(rows, best_prices, a, by_u), of_errors, shape)
-
-
-def _start(shared: Shared, goals: Goals) -> tuple[Array, Array, Array]:
-    """x = (s, z, levels, a, e, w), the prices and the slacks."""
-    m, levels = len(shared.noisy), len(shared.cells or ())
-    p = shared.problem.belief.p if shared.is_ball else 1
-    counts = [1, shared.size - 1, levels, len(shared.tied) + len(shared.first_of_entry)]
-    error = errors(shared, np.zeros((1, m)))[0]
-    w = np.abs(error) + ((2 * m) ** (-1 / p) if shared.is_ball else 1)
-    x = np.tile(np.append(np.repeat([-1, 0, 0.5, 0], counts), w), (len(goals.unit), 1))
-    slacks = np.maximum(-Rows(shared, goals, x[:, : shared.size]).values, LEAST_FIRST_SLACK)
-    # Levels and w must keep to their bounds, so those slacks are exact from the start.
-    others = np.concatenate([np.full(2 * levels, 0.5), w - error, w + error, [0.5 / p][:m]])
-    slacks = np.hstack([slacks, np.tile(others, (len(x), 1))])
-    return x, 1 / slacks.shape[1] / slacks, slacks
+    return Proposal(tangent, _balanced(rows, prices, a, by_u), of_errors, shape, best)
 
 
 def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array) -> Tangent:
@@ -126,7 +113,7 @@ def _objective(x: Array) -> Array:
 
 def _step(
     tangent: Tangent, x: Array, prices: Array, slacks: Array, least_gap: Array, more: Array
-) -> tuple[Array, Array, Array]:
+) -> State:
     whole, shared = tangent.whole, tangent.rows.shared
     stiffness, misfit = prices / slacks, whole.values + slacks
     solve, to_fit = whole.newton(prices, slacks, Border(more)), stiffness * misfit
