@@ -33,10 +33,10 @@ def closed_ends(search: Search) -> dict[Goal, float]:
     goals, closed = suited_goals(problem), dict[Goal, float]()
     if len(goals) < FEWEST_GOALS:
         return closed
-    is_tied = len(tied_observations(problem)) > 0
-    if (is_tied or problem.belief.p == 1) and search.simplex and not problem.sites.degree:
+    is_costly = len(tied_observations(problem)) or problem.belief.p == 1  # in lockstep
+    if is_costly and search.simplex and not problem.sites.degree:
         _by_pivots(search, goals, closed)
-    for fineness in (1, FINER) if is_tied else (1,):
+    for fineness in (1, FINER):
         if pending := [goal for goal in goals if goal not in closed]:
             with suppress(TooManyCellsError):
                 _in_lockstep(Shared(problem, coordinates, fineness), pending, search.aim, closed)
