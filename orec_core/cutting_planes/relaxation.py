@@ -66,7 +66,7 @@ class Relaxation:
         self.e_columns = slice(first, first + {1: 2 * count, math.inf: 0}.get(belief.p, count))
         self.h_columns = slice(self.e_columns.stop, None)
 
-        self.kernel = self._kernel()
+        self.kernel = self._kernel() if problem.sites.degree else None
         self.shapes = self._shapes() if problem.sites.degree else None
         self.dense, self.row_scales = self._dense_columns()
         self.factor_scale = max(1.0, largest(self.dense[:, -1]))
@@ -203,7 +203,7 @@ class Relaxation:
         measures = np.zeros((parts, len(self.guides)), WIDE)
         measures[1:, self.direct_atoms] = -direct[1:]
         measures[1:, self.places] = raw[self.mean_rows]
-        if sites.degree:
+        if self.kernel is not None:
             measures = measures[:, sites.place] * self.kernel
             unshared = missed - sites.totals(missed) * self.kernel
             measures[self.guides[sites.place], np.arange(len(sites))] += unshared

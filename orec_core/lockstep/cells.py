@@ -62,7 +62,8 @@ class Cells:
 
     def _tabulate(self, v: Array, masses: sparse.csr_array) -> Array:
         """Set the tables. Returns how far the series are from exact on each cell."""
-        self.w, self.transposed = masses / 2, (masses / 2).T.tocsr()
+        self.w = masses / 2
+        self.transposed = self.w.T.tocsr()
         count, cell = masses.shape[1], np.repeat(np.arange(len(self)), np.diff(masses.indptr))
         first = np.full(len(self), count)
         np.minimum.at(first, cell, masses.indices)
@@ -93,11 +94,11 @@ class Cells:
 
     def bands(self, moments: Array, weights: Array) -> Array:
         """Σ weight · r rᵀ as a banded matrix, where r is what `observe` makes of one cell."""
-        bands = self._products @ (weights * moments[..., 0] ** 2).T
+        bands = self._overlaps @ (weights * moments[..., 0] ** 2).T
         return np.ascontiguousarray(bands.reshape(self.bandwidth, -1, len(weights)).T)
 
     @cached_property
-    def _products(self) -> sparse.csr_array:
+    def _overlaps(self) -> sparse.csr_array:
         w, count = self.transposed, self.w.shape[1]
         shifts = (sparse.eye_array(count, k=k, format="csr") for k in range(self.bandwidth))
         return sparse.vstack([w.multiply(shift @ w) for shift in shifts], format="csr")

@@ -76,6 +76,6 @@ def _among_repeats(proposal: Proposal, weights: Array) -> Array:
     shared, goals = proposal.at.rows.shared, proposal.at.rows.goals
     if shared.is_ball:
         own = proposal.of_errors * goals.unit[:, None] / shared.problem.belief.eta
-        lack = np.add.reduceat(weights[:, shared.noisy] - own, shared.first_of_entry, 1)
+        lack = shared.by_entry(weights[:, shared.noisy] - own)
         weights[:, shared.noisy] = own + lack[:, shared.entry] / shared.repeats[shared.noisy]
     return weights

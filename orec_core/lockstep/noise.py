@@ -53,18 +53,14 @@ class RowsWithNoise:
         data = per_row[:, : self.in_data.size].reshape(len(per_row), *self.in_data.shape)
         return data * self.in_data, per_row[:, self.rows.ends[-1] - 1, None] * self.in_goal
 
-    def _by_entry(self, per_error: Array) -> Array:
-        first = self.shared.first_of_entry
-        return per_error if len(first) == self.w.shape[1] else np.add.reduceat(per_error, first, 1)
-
     def weights(self, prices: Array) -> Array:
         """The multiplier of each error."""
         _, above, below, _ = np.split(prices, self.sides, axis=1)
         return above - below
 
     def error(self, prices: Array) -> Array:
-        inner, above, below, _ = np.split(prices, self.sides, axis=1)
-        return self.inner.error(inner) + np.vecdot(np.abs(above - below), self.w)
+        of_noise = np.vecdot(np.abs(self.weights(prices)), self.w)
+        return self.inner.error(prices[:, : self.sides[0]]) + of_noise
 
     def forward(self, step: Array) -> Array:
         inner, e, w = np.split(step, self.unknowns, axis=1)
@@ -76,7 +72,8 @@ class RowsWithNoise:
         inner, above, below, ball = np.split(prices, self.sides, axis=1)
         data, goal = self._weighted(self.rows.net(prices))
         pushed = np.hstack([self.in_equations * self.a, data.sum(axis=1) + goal])
-        on_e, on_w = self._by_entry(above - below) - pushed, ball * self.normal - above - below
+        on_e = self.shared.by_entry(above - below) - pushed
+        on_w = ball * self.normal - above - below
         return np.hstack([self.inner.backward(inner), on_e, on_w])
 
     def newton(self, prices: Array, slacks: Array, border: Border) -> Solve:
@@ -89,10 +86,10 @@ class RowsWithNoise:
             flex_w = 1 / (both + bend)
             both = (4 * above * below + both * bend) * flex_w  # both - skew² flex_w, but stable
         data, goal = self._weighted(inner[:, : rows.count] + inner[:, rows.count : 2 * rows.count])
-        stiffness = self._by_entry(both)
+        stiffness = shared.by_entry(both)
         stiffness[:, :tied] += LEAST_STIFFNESS
         stiffness[:, tied:] += (data * self.in_data).sum(axis=1) + goal * self.in_goal
-        flex, with_price = 1 / stiffness, self._by_entry(skew * flex_w * self.normal)
+        flex, with_price = 1 / stiffness, shared.by_entry(skew * flex_w * self.normal)
 
         coupling = np.empty((*goal.shape, 1 + size))  # of e, with the price and the dense unknowns
         shifted = shared.data[:, : goal.shape[1], :-1].swapaxes(0, 1)
@@ -109,7 +106,7 @@ class RowsWithNoise:
 
         def solve(target: Array) -> Array:
             on_inner, on_e, on_w = np.split(target, self.unknowns, axis=1)
-            e = flex * (on_e + self._by_entry(skew * flex_w * on_w))
+            e = flex * (on_e + shared.by_entry(skew * flex_w * on_w))
             on_price = np.vecdot(self.normal, flex_w * on_w) + np.vecdot(with_price, e)
             target = np.column_stack([-on_price, on_inner])
             target[:, 1 : 1 + size] -= mix(e[:, tied:], coupling)[:, 1:]

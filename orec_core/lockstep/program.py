@@ -117,6 +117,11 @@ class Shared:
             self.entry = np.append(self.entry, len(self.tied) + np.sort(group))
         self.first_of_entry = np.flatnonzero(np.diff(self.entry, prepend=-1))
 
+    def by_entry(self, per_error: Array) -> Array:
+        """Add up over the observations that share each entry of e."""
+        first = self.first_of_entry
+        return per_error if len(first) == len(self.noisy) else np.add.reduceat(per_error, first, 1)
+
 
 class Goals(NamedTuple):
     """Each program's own rows. The value of a goal is `origin + unit * s`."""
