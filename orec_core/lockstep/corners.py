@@ -1,5 +1,6 @@
 """Where the lowest of several polynomials changes. That is where an envelope has a corner."""
 
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -36,20 +37,37 @@ def find_corners(walls: Array) -> Corners:
     """The first axis of `walls` runs over the polynomials, and the last over their powers."""
     may_meet, walls, lowest = _probed(walls)
     place, probe = np.nonzero(np.diff(lowest))
-    before, after = lowest[place, probe], lowest[place, probe + 1]
+    beside = np.stack([probe, probe + 1])
+    pair, ends = lowest[place, beside], PROBES[beside]
+    for involved in count(2):
+        position, slope = _root(walls[pair[0], place] - walls[pair[1], place], *ends)
+        if involved >= len(walls):
+            break
+        # A wall that is lower still makes two corners of one.
+        third = np.vecdot(walls[:, place], polyvander(position, DEGREE)).argmin(axis=0)
+        if not (is_cut := (third != pair).all(axis=0)).any():
+            break
+        old = np.repeat(np.arange(len(place)), 1 + is_cut)
+        place, pair, ends = place[old], pair[:, old], ends[:, old]
+        first = np.flatnonzero(np.diff(old) == 0)
+        pair[1, first] = pair[0, first + 1] = third[is_cut]
+        ends[1, first] = ends[0, first + 1] = position[is_cut]
+    where = tuple(index[place] for index in may_meet)
+    return Corners(where, position, pair[0], pair[1], np.abs(slope))
 
-    series, position = walls[before, place] - walls[after, place], PROBES[probe] + STEP / 2
-    for _ in range(4):  # of Newton's method
+
+def _root(series: Array, left: Array, right: Array) -> tuple[Array, Array]:
+    """By Newton's method, with the slope there."""
+    position = (left + right) / 2
+    for _ in range(4):
         powers = polyvander(position, DEGREE)
         slope = np.vecdot(series[:, 1:] * POWERS[1:], powers[:, :-1])
-        position -= np.vecdot(series, powers) / slope
-        position = np.clip(position, PROBES[probe], PROBES[probe + 1])
-    where = tuple(index[place] for index in may_meet)
-    return Corners(where, position, before, after, np.abs(slope))
+        position = np.clip(position - np.vecdot(series, powers) / slope, left, right)
+    return position, slope
 
 
 def hidden_area(walls: Array) -> Array:
-    """For each place, a bound on the area that corners cut off between neighbouring probes."""
+    """For each place, a bound on the area that unseen corners cut off between two probes."""
     area = np.zeros(walls.shape[1:-1])
     may_meet, walls, lowest = _probed(walls)
     one, other = np.triu_indices(len(walls), 1)
@@ -57,10 +75,9 @@ def hidden_area(walls: Array) -> Array:
     values, bend = series @ _AT_PROBES, np.abs(series @ _BEND_AT_PROBES)
     bend += _SAG * (np.abs(series) @ _FOURTH_DERIVATIVE_BOUND)[..., None]
     sag, rise = _SAG * np.maximum(bend[..., 1:], bend[..., :-1]), np.abs(np.diff(values))
-    matters = (lowest == one[:, None, None]) | (lowest == other[:, None, None])
     may_vanish = np.abs(values[..., 1:] + values[..., :-1]) - rise <= 2 * sag
-    may_vanish &= matters[..., 1:] | matters[..., :-1]
-    most_roots = may_vanish * np.where(rise < 4 * sag, 2, 1)  # a steep difference is monotone
-    depth = (may_vanish * (rise + 2 * sag)).max(axis=0, initial=0)
-    area[may_meet] = STEP * np.sum(depth, axis=1, where=most_roots.sum(axis=0) > 1)
+    may_turn = rise < 4 * sag  # a steeper difference is monotone, so its one root is found
+    is_lowest = (lowest == one[:, None, None]) | (lowest == other[:, None, None])
+    may_hide = may_vanish & may_turn & (is_lowest[..., 1:] | (np.diff(lowest) != 0))
+    area[may_meet] = STEP * np.sum(rise + 2 * sag, axis=(0, 2), where=may_hide)
     return area
