@@ -195,6 +195,24 @@ def test_corners_are_the_roots_of_the_difference():
     assert not hidden_area(walls(-0.71, 0.1, 0.33, 1.5)).any()
 
 
+def test_several_corners_between_two_probes_are_all_found():
+    # Tangents to a concave parabola meet halfway between their points of contact.
+    contacts = PROBES[20] + STEP * np.array([0.1, 0.3, 0.4, 0.9])
+    tangents = np.zeros((4, 1, DEGREE + 1))
+    tangents[:, 0, 0], tangents[:, 0, 1] = contacts**2, -2 * contacts
+    found = find_corners(tangents)
+    assert found.position == pytest.approx((contacts[1:] + contacts[:-1]) / 2, abs=1e-12)
+    assert (found.before.tolist(), found.after.tolist()) == ([0, 1, 2], [1, 2, 3])
+    assert not hidden_area(tangents).any()
+
+
+def test_two_crests_in_one_gap_get_a_cut_each():
+    # Here the best v of the last model has a flat top, with two crests close together.
+    drawn, rng = draw(424, most=25, general=True), np.random.default_rng(424)
+    y, at = observe(drawn, member(drawn.model, rng), rng), np.linspace(-0.987, -0.064, 8)
+    assert len(closed_ends(*drawn[:2], y, at, drawn.noise)) == 2 * len(at)
+
+
 @pytest.mark.parametrize("apart", [0.01, 0.3, 0.79])
 def test_corners_that_hide_between_two_probes_are_paid_for(apart):
     close = walls(PROBES[40] + STEP / 10, PROBES[40] + STEP * (0.1 + apart))

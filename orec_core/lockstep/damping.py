@@ -1,4 +1,7 @@
-"""What is added to Newton's matrix in z, where the equations are far from linear."""
+"""What is added to Newton's matrix in z, where the programs are far from linear.
+
+The constants affect speed only, since every end is checked.
+"""
 
 import numpy as np
 
@@ -6,19 +9,28 @@ from ..machinery.arrays import Array
 from ..machinery.stacks import mix
 from .equations import RowsWithCells
 
-PER_RESIDUAL = 0.3  # in all directions, as Levenberg and Marquardt do
+PER_RESIDUAL = 0.3  # as Levenberg and Marquardt do
+PER_VIOLATION = 0.003  # without it, z drifts where the optimum is not unique
+ONCE_PRICED = 0.001  # the multipliers will do, and z needs only to become feasible
+ONCE_CAPPED = 0.5  # the same where f reaches its bound; free steps would flatten its crest
 MEMORY = 0.8  # the share of the curvature met so far that a step passes on
 LEAST_COSINE = 0.01  # between a step and the change in the gradient, for that to be curvature
 
 
-class Damping:
+def drag(unbalanced: Array, violation: Array, is_priced: Array, is_capped: Array) -> Array:
+    """The damping in all directions."""
+    settled = ONCE_PRICED * is_priced + ONCE_CAPPED * is_capped
+    return PER_RESIDUAL * unbalanced + PER_VIOLATION * violation + settled
+
+
+class Overshoots:
     """A step that meets a new corner overshoots. The curvature that it met holds back the next."""
 
     def __init__(self, count: int, size: int) -> None:
         self.met = np.zeros((count, size, size))
         self.last: tuple[Array, Array, Array] | None = None
 
-    def at(self, equations: RowsWithCells, unbalanced: Array) -> Array:
+    def curvature(self, equations: RowsWithCells, unbalanced: Array) -> Array:
         z, by_z = equations.shape.u[:, :-1], equations.by_z
         if self.last:
             step, change = z - self.last[0], mix(equations.a, by_z - self.last[1])
@@ -28,7 +40,7 @@ class Damping:
             self.met *= MEMORY
             self.met[overshot] += change[:, :, None] * change[:, None]
         self.last = z, by_z, unbalanced
-        return self.met + PER_RESIDUAL * unbalanced[:, None, None] * np.eye(z.shape[1])
+        return self.met
 
     def keep(self, chosen: Array) -> None:
         self.met = self.met[chosen]

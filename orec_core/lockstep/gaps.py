@@ -18,6 +18,7 @@ POWERS = np.arange(DEGREE + 1)
 AT_ENDS = polyvander([-1.0, 1.0], DEGREE)
 PROBES = np.linspace(-1, 1, 9)
 RESOLVED = 1e-12
+STRAIGHT = 1e-9
 MAX_HALVINGS = 4
 
 
@@ -28,9 +29,9 @@ class Gaps:
     for each function and one column for each gap, and the limit's radius is their unit.
     """
 
-    def __init__(self, problem: Problem, frame: Array) -> None:
+    def __init__(self, problem: Problem, frame: Array, fineness: int = 1) -> None:
         self.problem, self.frame = problem, frame
-        grids = [_grid(problem, limit) for limit in problem.belief.limits]
+        grids = [_grid(problem, limit, fineness) for limit in problem.belief.limits]
         for _ in range(MAX_HALVINGS + 1):
             self._interpolate(grids)
             rough = self.misfit.max(axis=1, initial=0) > RESOLVED
@@ -62,6 +63,8 @@ class Gaps:
         rows = self.rows(np.tile(PROBES[:, None], len(self)))
         reach = np.abs(rows[..., -1]) + radius * np.linalg.norm(rows[..., :-1], axis=-1)
         some, chosen = copy(self), reach.max(axis=0) > 0.98
+        # On a straight piece a cut would only flit between the ends, which have their own.
+        chosen &= (self.width == 0) | (np.abs(self.series[:, 2:]).max(axis=(1, 2)) > STRAIGHT)
         for name in ("limit", "left", "width", "radii", "misfit", "series"):
             setattr(some, name, getattr(self, name)[chosen])
         return some
@@ -107,18 +110,19 @@ _TO_BERNSTEIN = np.linalg.solve(
 )
 
 
-def _grid(problem: Problem, limit: Limit) -> Array:
+def _grid(problem: Problem, limit: Limit, fineness: int) -> Array:
     """Where a function can peak without a crest, a gap of width 0 holds a cut that stays."""
     belief, grid = problem.belief, starting_grid(problem, limit)
     bases = [part.basis for part, sign in zip(belief.parts, limit.signs, strict=True) if sign]
     bases = [basis for basis in bases if basis.size]
     if len(bases) > 1:  # One periodic space may need one period only. A difference needs all.
         grid = np.union1d(grid, belief.mesh.edges)
+    grid = np.union1d(grid, np.linspace(grid[:-1], grid[1:], fineness, endpoint=False))
     kinks = [basis.mesh.edges.astype(float) for basis in bases if basis.mesh.degree == 1]
     return np.sort(np.append(grid, np.unique(np.concatenate([grid[[0, -1]], *kinks]))))
 
 
-def crests(series: Array, steps: int = 2) -> tuple[Array, Array]:
+def crests(series: Array, steps: int) -> tuple[Array, Array]:
     """Where each polynomial is largest in size, and its curvature if it peaks there, or else 0."""
     probed = np.tensordot(series, polyvander(PROBES, DEGREE), (0, 1))
     best = np.abs(probed).argmax(axis=-1)

@@ -56,7 +56,7 @@ class Shared:
         belief, seen = problem.belief, problem.observed
         self.frame = np.pad(coordinates.frame.astype(float), [(0, 0), (1, 0)])
         self.size = self.frame.shape[1] - 1
-        self.all_gaps = Gaps(problem, self.frame)
+        self.all_gaps = Gaps(problem, self.frame, fineness)
         # The radius includes a safety factor of 2. No guarantee rests on this choice of gaps.
         self.gaps = self.all_gaps.within_reach(coordinates.radius / 2)
 

@@ -32,7 +32,7 @@ class Rows:
     def __init__(self, shared: Shared, goals: Goals, z: Array) -> None:
         self.shared, self.goals = shared, goals
         self.u = np.column_stack([z, np.ones(len(z))])
-        self.position, self.curvature = crests(shared.gaps.polynomials(self.u))
+        self.position, self.curvature = crests(shared.gaps.polynomials(self.u), 1 + shared.fineness)
         self.data = shared.data.reshape(-1, self.u.shape[1])
         self.cuts = shared.gaps.rows(self.position)
         self.ends = np.cumsum([len(self.data), goals.rows.shape[1]])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..machinery.arrays import Array
 from ..machinery.stacks import gram, mix, solver, times
-from .damping import Damping
+from .damping import Overshoots, drag
 from .equations import RowsWithCells
 from .noise import RowsWithNoise
 from .program import Goals, Shared
@@ -15,8 +15,8 @@ from .shapes import Shape
 from .starts import State
 
 MAX_STEPS, MAX_STEPS_WITH_CELLS = 50, 100
-DRAG = 0.003  # times the violation; without it, z drifts where the optimum is not unique
 TO_BOUNDARY = 0.99
+NEAR_BOUND = 0.01  # from here on, f counts as capped while the solver cannot tell otherwise
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
 
@@ -42,19 +42,20 @@ def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal
     """Maximise s in each program. One that has converged leaves the batch."""
     x, prices, slacks = state
     best, least_flaw = (x.copy(), prices.copy(), slacks.copy()), np.full(len(x), np.inf)
-    running, damping = np.arange(len(x)), Damping(len(x), shared.size - 1)
+    running, overshoots = np.arange(len(x)), Overshoots(len(x), shared.size - 1)
     for _ in range(MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS):
         tangent = _linearise(shared, goals.take(running), x, prices)
-        flaw, least_gap, unbalanced, violation = _assess(tangent, x, prices, slacks, aim)
-        better, unfinished = flaw < least_flaw[running], flaw > aim / 4
+        flaw, least_gap, unbalanced, damping = _assess(tangent, x, prices, slacks, aim)
+        better = flaw < least_flaw[running]
+        unfinished = (flaw > aim / 4) & (better | (least_flaw[running] > aim))
         for kept, now in zip((*best, least_flaw), (x, prices, slacks, flaw), strict=True):
             kept[running[better]] = now[better]
         if not unfinished.any():
             break
-        more = DRAG * violation[:, None, None] * np.diag(np.arange(shared.size) > 0)
+        more = damping[:, None, None] * np.diag(np.arange(shared.size) > 0)
         if tangent.equations:
-            more[:, 1:, 1:] += damping.at(tangent.equations, unbalanced)
-            damping.keep(unfinished)
+            more[:, 1:, 1:] += overshoots.curvature(tangent.equations, unbalanced)
+            overshoots.keep(unfinished)
         moved = _step(tangent, x, prices, slacks, least_gap, more)
         x, prices, slacks, running = (part[unfinished] for part in (*moved, running))
 
@@ -86,7 +87,7 @@ def _end_of_a(shared: Shared) -> int:
 def _assess(
     tangent: Tangent, x: Array, prices: Array, slacks: Array, aim: float
 ) -> tuple[Array, Array, Array, Array]:
-    """How far each program is from solved, the least gap to aim at, and both residuals."""
+    """How far each program is from solved, the least gap to aim at, its residual, its damping."""
     whole, equations, rows, e = tangent
     shared, goals = rows.shared, rows.goals
     residuals = np.abs(_objective(x) - whole.backward(prices))
@@ -103,8 +104,12 @@ def _assess(
         violation = np.maximum(violation, np.abs(equations.missed).max(axis=1))
     # Where f reaches its bound, no multipliers are needed.
     from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
-    flaw = np.maximum(np.minimum(np.maximum(gap, unbalanced) / error, from_bound), violation)
-    return flaw, np.maximum(aim * error / 20, jam), of_z, violation
+    mispriced = np.maximum(gap, unbalanced) / error
+    flaw = np.maximum(np.minimum(mispriced, from_bound), violation)
+    is_priced = (mispriced < aim) & (violation > aim / 4)
+    is_capped = from_bound < np.minimum(np.maximum(gap, violation), NEAR_BOUND)
+    damping = drag(of_z, violation, is_priced, is_capped)
+    return flaw, np.maximum(aim * error / 20, jam), of_z, damping
 
 
 def _objective(x: Array) -> Array:
