@@ -58,13 +58,15 @@ def certificates(proposal: Proposal, batch: list[Goal], chosen: list[int]) -> li
     weights[:, shared.with_rows] += on_goal[:, -1:] * goals.datum
     weights[:, shared.tied] = of_tied / shared.scales
     weights, found = _among_repeats(proposal, weights), []
-    for i, cuts in zip(chosen, shared.gaps.cuts(rows.position[chosen]), strict=True):
-        problem, shares = proposal.shape.pieces(i) if proposal.shape else (shared.problem, None)
+    all_cuts = shared.gaps.cuts(rows.position[chosen])
+    uncut = [(shared.problem, np.empty((len(shared.fits), 0)))] * len(chosen)
+    pieces = proposal.shape.pieces(chosen) if proposal.shape else uncut
+    for i, cuts, (problem, shares) in zip(chosen, all_cuts, pieces, strict=True):
         goal, q, spread = batch[i], batch[i].on_sites(problem), problem.observed.transposed
         missed = q - spread @ weights[i]
         measures = np.outer(on_goal[i, :-1], q) - (spread @ by_part[i].T).T
-        if shares is not None:
-            measures[:, -shares.shape[1] :] = shares * missed[-shares.shape[1] :]
+        on_cells = slice(len(missed) - shares.shape[1], None)
+        measures[:, on_cells] = shares * missed[on_cells]
         measures[0] = missed - measures[1:].sum(axis=0)
         priced = price(problem, shared.coordinates, goal, cuts, weights[i], measures, on_cuts[i])
         found.append(priced[0])

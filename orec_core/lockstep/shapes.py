@@ -4,7 +4,9 @@ Each cell has a level from 0 to 1: the weight of the top envelope in f, against 
 The pull is -Σ a_i w_i for the current multipliers a. It is positive where f should be high.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander
@@ -18,6 +20,7 @@ from .corners import find_corners
 from .gaps import AT_ENDS, DEGREE, POWERS
 
 LEAST_ROOM = 1e-3  # in eps; a level must move f even where the envelopes touch
+NEW_SITES_AT_ONCE = 600
 _SIDES = np.array([1, -1])  # the top envelope, and the bottom
 _GAUSS_NODES, _GAUSS_WEIGHTS = (2 * side.astype(float) for side in gauss(6))
 _AT_GAUSS = polyvander(_GAUSS_NODES - 1, DEGREE)
@@ -98,17 +101,26 @@ class Shape:
         own = programs == program
         return self.cells.place(cell[own], self.corners.position[own])
 
-    def pieces(self, program: int) -> tuple[Problem, Array]:
-        """The problem cut at one f's jumps and corners, and each part's share in f there."""
-        cells = self.cells
-        problem = cells.problem.split(self._edges(program))[0]
-        middle = (problem.sites.left + problem.sites.right) / 2
-        cell = np.searchsorted(cells.left, middle, "right") - 1  # cells.problem is not split
-        position = (2 * (middle - cells.left[cell]) / cells.width[cell] - 1).astype(float)
-        walls = np.vecdot(self.walls[:, program][:, :, cell], polyvander(position, DEGREE))
-        top, bottom = walls.argmin(axis=0)[:, None] == np.arange(len(self.eps))[:, None]
-        level = self.level_at(program, cell, position)
-        return problem, np.repeat(level * top + (1 - level) * bottom, problem.sites.degree + 1, 1)
+    def pieces(self, programs: list[int]) -> Iterator[tuple[Problem, Array]]:
+        """For each f: the problem cut at its jumps and corners, and each part's share in f there.
+
+        To cut a problem takes long, so a few programs have their cuts in common.
+        """
+        cells, edges = self.cells, [self._edges(program) for program in programs]
+        sites = cells.problem.sites.degree + 1
+        group = np.cumsum([len(own) * sites for own in edges]) // NEW_SITES_AT_ONCE
+        for _, together in groupby(range(len(programs)), group.item):
+            members = list(together)
+            problem = cells.problem.split(np.concatenate([edges[i] for i in members]))[0]
+            middle = (problem.sites.left + problem.sites.right) / 2
+            cell = np.searchsorted(cells.left, middle, "right") - 1  # cells.problem is not split
+            position = (2 * (middle - cells.left[cell]) / cells.width[cell] - 1).astype(float)
+            powers, parts = polyvander(position, DEGREE), np.arange(len(self.eps))[:, None]
+            for program in (programs[i] for i in members):
+                walls = np.vecdot(self.walls[:, program][:, :, cell], powers)
+                top, bottom = walls.argmin(axis=0)[:, None] == parts
+                level = self.level_at(program, cell, position)
+                yield problem, np.repeat(level * top + (1 - level) * bottom, sites, 1)
 
 
 class TiltedShape(Shape):
