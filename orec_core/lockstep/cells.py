@@ -38,6 +38,7 @@ class Cells:
         self, problem: Problem, coordinates: Coordinates, tied: Array, fineness: int
     ) -> None:
         self.problem, belief, frame = problem, problem.belief, coordinates.frame
+        self.moving = np.unique(belief.part_of_column)  # the parts whose space is not {0}
         grids = [part.basis.grid for part in belief.parts if len(belief.parts) > 1]
         grids.append(extreme_points(CELLS_PER_DENSITY * len(tied) if problem.sites.degree else 2))
         grid = max(grids, key=len)
@@ -47,7 +48,7 @@ class Cells:
             sites = problem.sites
             self.left, self.width = sites.left, sites.right - sites.left
             columns = frame.shape[1] * (len(tied) if sites.degree else 1)
-            _require_room(len(belief.parts) * len(self) * len(_SAMPLED) * columns)
+            _require_room(len(self.moving) * len(self) * len(_SAMPLED) * columns)
             values = belief.values(self.place(np.arange(len(self))[:, None], _SAMPLED).ravel())
             v = np.stack([values[:, span] @ frame[span] for span in belief.columns]).astype(float)
             v = v.reshape(len(v), len(self), len(_SAMPLED), -1)
@@ -113,6 +114,7 @@ class DensityCells(Cells):
         w = kernel @ masses.toarray().reshape(len(self), degree + 1, -1)
         self.w = (_TO_SERIES @ w[:, :-2]).reshape(-1, self.bandwidth)
         self.transposed = self.w.T
+        v = v[self.moving]
         products = (w[..., None] * v[..., None, :]).reshape(*v.shape[:3], -1)
         self.products = (_TO_SERIES @ products[:, :, :-2]).reshape(len(v), len(self.w), -1)
         misfit = np.abs(_ERRORS_AT_ENDS @ products).max(axis=(0, 2))

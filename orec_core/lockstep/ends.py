@@ -24,7 +24,7 @@ SCOUTS = 24  # goals that go ahead, to find the observations that matter
 MAX_SCOUTING_ROUNDS = 5
 MAX_ROUNDS = 16
 FIRST_CREDIT, CREDIT_PER_END = 2, 0.15  # new programs that a walk by pivots may spend
-FINER = 4  # a second try has this many times the gaps and cells, and aims closer by its square
+FINER = 4  # the second try's factor on gaps, cells and steps; it aims closer by the square
 
 
 def closed_ends(search: Search) -> dict[Goal, float]:

@@ -174,7 +174,7 @@ class TiltedShape(Shape):
             np.add.at(with_v, (part, program, cell), sign * _SIDES[side, None] * moved)
             np.add.at(with_one, (program, cell), sign * self.eps[part, None] * moved)
 
-        seen = (with_v.reshape(len(parts), count, -1) @ cells.products).sum(axis=0)
+        seen = (with_v.reshape(len(parts), count, -1)[cells.moving] @ cells.products).sum(axis=0)
         seen = seen.reshape(count, -1, self.u.shape[1])
         seen[..., -1] += cells.observe(with_one)
         return seen

@@ -43,7 +43,8 @@ def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal
     x, prices, slacks = state
     best, least_flaw = (x.copy(), prices.copy(), slacks.copy()), np.full(len(x), np.inf)
     running, overshoots = np.arange(len(x)), Overshoots(len(x), shared.size - 1)
-    for _ in range(MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS):
+    most_steps = MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS
+    for _ in range(most_steps * shared.fineness):  # the fallback would cost far more
         tangent = _linearise(shared, goals.take(running), x, prices)
         flaw, least_gap, unbalanced, damping = _assess(tangent, x, prices, slacks, aim)
         better = flaw < least_flaw[running]
