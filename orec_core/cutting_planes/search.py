@@ -195,7 +195,10 @@ class Search:
         self.refinements += 1
         old, sites, least = self.relaxation, self.relaxation.problem.sites, self.aim / 4
         fresh = refinement.new_cuts(witness, old.cuts, least, self.mirrored)
-        edges, guides = refinement.new_edges(witness, bracket.goal, least / 100), old.guides
+        # While cuts are missing, cells under a density would double each round for little gain.
+        premature = (witness.envelopes.inflation - 1) / 10 if sites.degree and len(fresh) else 0
+        edges = refinement.new_edges(witness, bracket.goal, max(least / 100, premature))
+        guides = old.guides
         if sites.degree:
             weights, measures, _ = old.measures(bracket.goal, self.multipliers)
             self.last_rule = bracket.goal, weights
