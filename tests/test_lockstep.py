@@ -10,10 +10,11 @@ from random_problems import apply, draw, member, observe
 
 import orec_core as orec
 from orec_core import Mean, Noise, Polynomials, TypeI, TypeII
+from orec_core.cutting_planes.coordinates import Coordinates
 from orec_core.cutting_planes.envelopes import Envelopes
-from orec_core.lockstep import ends, solver
+from orec_core.lockstep import damping, ends, solver
 from orec_core.lockstep.gaps import Gaps
-from orec_core.lockstep.program import suited_goals
+from orec_core.lockstep.program import Shared, suited_goals
 from orec_core.machinery import stacks
 
 
@@ -80,6 +81,29 @@ def test_splines_whose_optimum_is_far_from_unique():
     closed = closed_ends(model, X, truth(X))
     assert len(closed) >= 2 * len(AT) - 1
     assert_agree(closed, model, X, truth(X), every=7)
+
+
+def test_damping_brings_ends_to_the_bound_in_fewer_steps(monkeypatch):
+    # The data allow any v, so each end is kappa + eps.
+    model, at, steps = TypeII(Polynomials(34), 0.9, 0.2), np.linspace(-0.99, 0.99, 40), []
+    step = solver._step
+    monkeypatch.setattr(solver, "_step", lambda *all_: steps.append(len(all_[1])) or step(*all_))
+    closed = closed_ends(model, X, truth(X) / 2, at)
+    assert list(closed.values()) == pytest.approx([1.1] * 2 * len(at), abs=AIM)
+    when_damped, steps[:] = sum(steps), []
+    monkeypatch.setattr(damping, "ONCE_CAPPED", 0)
+    closed_ends(model, X, truth(X) / 2, at)
+    assert when_damped < sum(steps)
+
+
+def test_broken_lines_have_cuts_only_at_their_kinks():
+    knots = np.linspace(-0.9, 0.9, 14)
+    model = TypeII(orec.Splines(knots, 1), 1, 0.2)
+    problem = posed(model, X, truth(X))
+    gaps = Shared(problem, Coordinates(problem)).gaps
+    assert gaps.left == pytest.approx([-1, *knots, 1])
+    assert not gaps.width.any()
+    assert len(closed_ends(model, X, truth(X))) == 2 * len(AT)
 
 
 @pytest.mark.parametrize("eps", [1e-6, 1e2])
