@@ -33,7 +33,8 @@ def closed_ends(search: Search) -> dict[Goal, float]:
     goals, closed = suited_goals(problem), dict[Goal, float]()
     if len(goals) < FEWEST_GOALS:
         return closed
-    is_costly = len(tied_observations(problem)) or problem.belief.p == 1  # in lockstep
+    has_many_errors = problem.belief.p == 1 and len(problem.observed) > len(coordinates.frame)
+    is_costly = len(tied_observations(problem)) or has_many_errors  # in lockstep
     if is_costly and search.simplex and not problem.sites.degree:
         _by_pivots(search, goals, closed)
     for fineness in (1, FINER):

@@ -48,7 +48,8 @@ def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal
         tangent = _linearise(shared, goals.take(running), x, prices)
         flaw, least_gap, unbalanced, damping = _assess(tangent, x, prices, slacks, aim)
         better = flaw < least_flaw[running]
-        unfinished = (flaw > aim / 4) & (better | (least_flaw[running] > aim))
+        has_settled = ~better & (least_flaw[running] <= aim * shared.fineness)
+        unfinished = (flaw > aim / 4) & ~has_settled
         for kept, now in zip((*best, least_flaw), (x, prices, slacks, flaw), strict=True):
             kept[running[better]] = now[better]
         if not unfinished.any():
@@ -97,18 +98,18 @@ def _assess(
     unbalanced = np.max([residuals[:, 0], of_z, of_e], axis=0)
     gap, violation = np.vecdot(prices, slacks), whole.values.max(axis=1, initial=0)
     error = np.minimum(whole.error(prices), LARGEST_ERROR)
+    # Where f reaches its bound, no multipliers are needed.
+    from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
+    is_capped = from_bound < np.minimum(np.maximum(gap, violation), NEAR_BOUND)
     # A gap that closes before the prices balance would jam the cuts in the wrong places.
     jam = unbalanced / 10
     if equations:  # Damping prevents that, unless a crest has jumped to the other side.
         jam = np.minimum(violation, 1) ** 2 / 3
         gap = np.maximum(gap, equations.regret())
         violation = np.maximum(violation, np.abs(equations.missed).max(axis=1))
-    # Where f reaches its bound, no multipliers are needed.
-    from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
     mispriced = np.maximum(gap, unbalanced) / error
     flaw = np.maximum(np.minimum(mispriced, from_bound), violation)
     is_priced = (mispriced < aim) & (violation > aim / 4)
-    is_capped = from_bound < np.minimum(np.maximum(gap, violation), NEAR_BOUND)
     damping = drag(of_z, violation, is_priced, is_capped)
     return flaw, np.maximum(aim * error / 20, jam), of_z, damping
 
