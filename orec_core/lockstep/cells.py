@@ -47,8 +47,9 @@ class Cells:
             problem = problem.split(edges)[0]
             sites = problem.sites
             self.left, self.width = sites.left, sites.right - sites.left
-            columns = frame.shape[1] * (len(tied) if sites.degree else 1)
-            _require_room(len(self.moving) * len(self) * len(_SAMPLED) * columns)
+            products = len(self.moving) * len(tied) if sites.degree else 0
+            tables = max(len(belief.parts), products)  # of each v_k, or of its products
+            _require_room(tables * len(self) * len(_SAMPLED) * frame.shape[1])
             values = belief.values(self.place(np.arange(len(self))[:, None], _SAMPLED).ravel())
             v = np.stack([values[:, span] @ frame[span] for span in belief.columns]).astype(float)
             v = v.reshape(len(v), len(self), len(_SAMPLED), -1)
