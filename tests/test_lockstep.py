@@ -83,11 +83,17 @@ def test_splines_whose_optimum_is_far_from_unique():
     assert_agree(closed, model, X, truth(X), every=7)
 
 
-def test_damping_brings_ends_to_the_bound_in_fewer_steps(monkeypatch):
+@pytest.fixture
+def steps(monkeypatch):
+    """How many programs took each step of the solver."""
+    counts, step = [], solver._step
+    monkeypatch.setattr(solver, "_step", lambda *all_: counts.append(len(all_[1])) or step(*all_))
+    return counts
+
+
+def test_damping_brings_ends_to_the_bound_in_fewer_steps(steps, monkeypatch):
     # The data allow any v, so each end is kappa + eps.
-    model, at, steps = TypeII(Polynomials(34), 0.9, 0.2), np.linspace(-0.99, 0.99, 40), []
-    step = solver._step
-    monkeypatch.setattr(solver, "_step", lambda *all_: steps.append(len(all_[1])) or step(*all_))
+    model, at = TypeII(Polynomials(34), 0.9, 0.2), np.linspace(-0.99, 0.99, 40)
     closed = closed_ends(model, X, truth(X) / 2, at)
     assert list(closed.values()) == pytest.approx([1.1] * 2 * len(at), abs=AIM)
     when_damped, steps[:] = sum(steps), []
@@ -115,10 +121,8 @@ def test_a_ball_of_noise_far_from_eps_in_size(eps):
 
 
 @pytest.mark.parametrize("noise", [None, Noise(0.05, 2)])
-def test_a_start_from_the_neighbour_saves_steps_and_changes_no_end(noise, monkeypatch):
-    model, at, steps = TypeI(Polynomials(12), 0.1, 2), np.linspace(-0.2, 0.2, 30), []
-    step = solver._step
-    monkeypatch.setattr(solver, "_step", lambda *all_: steps.append(len(all_[1])) or step(*all_))
+def test_a_start_from_the_neighbour_saves_steps_and_changes_no_end(noise, steps, monkeypatch):
+    model, at = TypeI(Polynomials(12), 0.1, 2), np.linspace(-0.2, 0.2, 30)
     cold = closed_ends(model, X, truth(X), at, noise)
     when_cold, steps[:] = sum(steps), []
     monkeypatch.setattr(ends, "ENTRIES_AT_ONCE", 20_000)
