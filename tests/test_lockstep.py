@@ -12,7 +12,7 @@ import orec_core as orec
 from orec_core import Mean, Noise, Polynomials, TypeI, TypeII
 from orec_core.cutting_planes.coordinates import Coordinates
 from orec_core.cutting_planes.envelopes import Envelopes
-from orec_core.lockstep import damping, ends, solver
+from orec_core.lockstep import ends, solver
 from orec_core.lockstep.gaps import Gaps
 from orec_core.lockstep.program import Shared, suited_goals
 from orec_core.machinery import stacks
@@ -87,19 +87,24 @@ def test_splines_whose_optimum_is_far_from_unique():
 def steps(monkeypatch):
     """How many programs took each step of the solver."""
     counts, step = [], solver._step
-    monkeypatch.setattr(solver, "_step", lambda *all_: counts.append(len(all_[1])) or step(*all_))
+    monkeypatch.setattr(solver, "_step", lambda *a: counts.append(len(a[1].x)) or step(*a))
     return counts
 
 
-def test_damping_brings_ends_to_the_bound_in_fewer_steps(steps, monkeypatch):
-    # The data allow any v, so each end is kappa + eps.
+def test_where_the_data_allow_any_v_each_end_is_kappa_plus_eps():
     model, at = TypeII(Polynomials(34), 0.9, 0.2), np.linspace(-0.99, 0.99, 40)
     closed = closed_ends(model, X, truth(X) / 2, at)
     assert list(closed.values()) == pytest.approx([1.1] * 2 * len(at), abs=AIM)
-    when_damped, steps[:] = sum(steps), []
-    monkeypatch.setattr(damping, "ONCE_CAPPED", 0)
-    closed_ends(model, X, truth(X) / 2, at)
-    assert when_damped < sum(steps)
+
+
+@pytest.mark.parametrize("seed", [69, 202, 238, 255])
+def test_cuts_settle_where_the_best_v_lies_flat_against_its_bound(seed, steps):
+    drawn, rng = draw(seed, general=True), np.random.default_rng(seed)
+    y, at = observe(drawn, member(drawn.model, rng), rng), np.linspace(-0.99, 0.99, 29)
+    closed = closed_ends(*drawn[:2], y, at)
+    assert set(closed) == set(suited_goals(posed(*drawn[:2], y, at)))
+    assert len(steps) < solver.MAX_STEPS / 2
+    assert_agree(closed, *drawn[:2], y, at, every=9)
 
 
 def test_broken_lines_have_cuts_only_at_their_kinks():

@@ -58,7 +58,7 @@ def certificates(proposal: Proposal, batch: list[Goal], chosen: list[int]) -> li
     weights[:, shared.with_rows] += on_goal[:, -1:] * goals.datum
     weights[:, shared.tied] = of_tied / shared.scales
     weights, found = _among_repeats(proposal, weights), []
-    all_cuts = shared.gaps.cuts(rows.position[chosen])
+    all_cuts = shared.gaps.cuts(rows.slides.position[chosen])
     uncut = [(shared.problem, np.empty((len(shared.fits), 0)))] * len(chosen)
     pieces = proposal.shape.pieces(chosen) if proposal.shape else uncut
     for i, cuts, (problem, shares) in zip(chosen, all_cuts, pieces, strict=True):

@@ -12,15 +12,13 @@ from .equations import RowsWithCells
 PER_RESIDUAL = 0.3  # as Levenberg and Marquardt do
 PER_VIOLATION = 0.003  # without it, z drifts where the optimum is not unique
 ONCE_PRICED = 0.001  # the multipliers will do, and z needs only to become feasible
-ONCE_CAPPED = 0.5  # the same where f reaches its bound; free steps would flatten its crest
 MEMORY = 0.8  # the share of the curvature met so far that a step passes on
 LEAST_COSINE = 0.01  # between a step and the change in the gradient, for that to be curvature
 
 
-def drag(unbalanced: Array, violation: Array, is_priced: Array, is_capped: Array) -> Array:
+def drag(unbalanced: Array, violation: Array, is_priced: Array) -> Array:
     """The damping in all directions."""
-    settled = ONCE_PRICED * is_priced + ONCE_CAPPED * is_capped
-    return PER_RESIDUAL * unbalanced + PER_VIOLATION * violation + settled
+    return PER_RESIDUAL * unbalanced + PER_VIOLATION * violation + ONCE_PRICED * is_priced
 
 
 class Overshoots:

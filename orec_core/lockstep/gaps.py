@@ -1,4 +1,4 @@
-"""Cuts that slide: one in each gap of a limit's grid, where the limited function is largest."""
+"""The gaps of each limit's grid, and the limited functions on them. Each gap has one cut."""
 
 import math
 from copy import copy
@@ -17,6 +17,7 @@ NODES = nodes(DEGREE + 1)
 POWERS = np.arange(DEGREE + 1)
 AT_ENDS = polyvander([-1.0, 1.0], DEGREE)
 PROBES = np.linspace(-1, 1, 9)
+_AT_PROBES = polyvander(PROBES, DEGREE)
 RESOLVED = 1e-12
 STRAIGHT = 1e-9
 MAX_HALVINGS = 4
@@ -95,7 +96,7 @@ class Gaps:
         Bernstein coefficients bound a polynomial. Split at its crest, they do so sharply.
         """
         series = self.polynomials(u)
-        split = (crests(series, steps=4)[0] + 1) / 2
+        split = (Terrain(series).crests(steps=4) + 1) / 2
         level = np.tensordot(_TO_BERNSTEIN, series, 1)
         top = np.zeros(split.shape)
         while len(level):  # de Casteljau: the outer entries are the two halves' coefficients
@@ -122,17 +123,26 @@ def _grid(problem: Problem, limit: Limit, fineness: int) -> Array:
     return np.sort(np.append(grid, np.unique(np.concatenate([grid[[0, -1]], *kinks]))))
 
 
-def crests(series: Array, steps: int) -> tuple[Array, Array]:
-    """Where each polynomial is largest in size, and its curvature if it peaks there, or else 0."""
-    probed = np.tensordot(series, polyvander(PROBES, DEGREE), (0, 1))
-    best = np.abs(probed).argmax(axis=-1)
-    sign = np.sign(np.take_along_axis(probed, best[..., None], -1)[..., 0])
-    slope = series[1:] * POWERS[1:, None, None]
-    bend = slope[1:] * POWERS[1:-1, None, None]
-    position, reach = PROBES[best], PROBES[1] - PROBES[0]
-    for _ in range(steps):  # of Newton's method
-        curvature = np.maximum(-sign * polyval(position, bend, tensor=False), 0)
-        rise = sign * polyval(position, slope, tensor=False)
-        move = rise / np.where(curvature > 0, curvature, math.inf)
-        position = np.clip(position + np.clip(move, -reach, reach), -1, 1)
-    return position, curvature * (np.abs(position) < 1)
+class Terrain:
+    """The size of many polynomials. The first axis of `series` runs over the powers."""
+
+    def __init__(self, series: Array) -> None:
+        self.series, self.slope = series, series[1:] * POWERS[1:, None, None]
+        self.bend = self.slope[1:] * POWERS[1:-1, None, None]
+
+    def rise_and_curvature(self, position: Array, sign: Array) -> tuple[Array, Array]:
+        """Of each polynomial times its sign. The curvature is 0 unless it bends down."""
+        rise, bend = (sign * polyval(position, d, tensor=False) for d in (self.slope, self.bend))
+        return rise, np.maximum(-bend, 0)
+
+    def crests(self, steps: int) -> Array:
+        """Where each is largest: the best probe, and then some steps of Newton's method."""
+        probed = np.tensordot(self.series, _AT_PROBES, (0, 1))
+        best = np.abs(probed).argmax(axis=-1)
+        sign = np.sign(np.take_along_axis(probed, best[..., None], -1)[..., 0])
+        position, reach = PROBES[best], PROBES[1] - PROBES[0]
+        for _ in range(steps):
+            rise, curvature = self.rise_and_curvature(position, sign)
+            move = rise / np.where(curvature > 0, curvature, math.inf)
+            position = np.clip(position + np.clip(move, -reach, reach), -1, 1)
+        return position

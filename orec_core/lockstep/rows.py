@@ -11,11 +11,19 @@ import numpy as np
 
 from ..machinery.arrays import Array
 from ..machinery.stacks import gram, mix, solver, times
-from .gaps import crests
 from .program import Goals, Shared
+from .slides import Slides
 
 Solve = Callable[[Array], Array]
-NEARLY_ACTIVE = 0.2  # the slack up to which a cut's curvature counts
+
+
+class State(NamedTuple):
+    """Where the interior-point method stands: x = (s, z, levels, a, e, w), and its companions."""
+
+    x: Array
+    prices: Array
+    slacks: Array
+    positions: Array  # of the cuts
 
 
 class Border(NamedTuple):
@@ -29,16 +37,23 @@ class Border(NamedTuple):
 class Rows:
     """The upper side of every row, then the lower side. The rows are data, goal and cuts."""
 
-    def __init__(self, shared: Shared, goals: Goals, z: Array) -> None:
+    def __init__(self, shared: Shared, goals: Goals, state: State) -> None:
         self.shared, self.goals = shared, goals
-        self.u = np.column_stack([z, np.ones(len(z))])
-        self.position, self.curvature = crests(shared.gaps.polynomials(self.u), 1 + shared.fineness)
+        x, prices, slacks, positions = state
+        self.u = np.column_stack([x[:, : shared.size], np.ones(len(x))])
         self.data = shared.data.reshape(-1, self.u.shape[1])
-        self.cuts = shared.gaps.rows(self.position)
         self.ends = np.cumsum([len(self.data), goals.rows.shape[1]])
+        self.count = self.ends[-1] + len(shared.gaps)
+        of_cuts = self.of_cuts(prices), self.of_cuts(slacks)
+        self.duality = np.vecdot(prices, slacks)
+        self.slides = Slides(shared.gaps, self.u, positions, *of_cuts, self.duality)
+        self.cuts = self.slides.rows
         self.activity = self._times(self.u)
-        self.count = self.activity.shape[1]
         self.values = np.hstack([self.activity - 1, -self.activity - 1])
+
+    def of_cuts(self, per_side: Array) -> Array:
+        """The cuts' entries, with an axis for the two sides."""
+        return per_side[:, : 2 * self.count].reshape(len(per_side), 2, -1)[..., self.ends[-1] :]
 
     def _times(self, u: Array) -> Array:
         return np.hstack([u @ self.data.T, times(self.goals.rows, u), times(self.cuts, u)])
@@ -81,21 +96,11 @@ class Rows:
         rows = np.concatenate([block[..., :-1] for block in blocks], axis=1)
         return self.shared.data_gram(data) + gram(rows, own)
 
-    def hessian(self, prices: Array, slacks: Array) -> Array:
-        """The matrix of an interior-point step."""
-        upper, lower = np.split(prices / slacks, 2, axis=1)
-        # A crest moves with the function. That curves its constraint, along the slope's row.
-        cuts = np.arange(self.ends[-1], self.count)
-        side = cuts + self.count * (self.activity[:, cuts] < 0)
-        price, slack = (np.take_along_axis(both, side, 1) for both in (prices, slacks))
-        counts = (self.curvature > 0) & (slack < NEARLY_ACTIVE)
-        chosen = np.flatnonzero(counts.sum(axis=0))
-        slopes = self.shared.gaps.slope_rows(self.position, chosen)
-        bending = counts * price / (self.curvature + slack)
-        return self.gram(np.hstack([upper + lower, bending[:, chosen]]), slopes)
-
     def newton(self, prices: Array, slacks: Array, border: Border) -> Solve:
-        """Solves for a step."""
-        size = self.shared.size
-        border.matrix[:, -size:, -size:] += self.hessian(prices, slacks)
-        return solver(border.matrix)
+        """Solves for a step. The positions of the cuts are eliminated."""
+        size, slides, stiffness = self.shared.size, self.slides, prices / slacks
+        weights = [stiffness[:, : self.count] + stiffness[:, self.count :], slides.bending]
+        border.matrix[:, -size:, -size:] += self.gram(np.hstack(weights), slides.slopes)
+        solve, push = solver(border.matrix), np.zeros(border.matrix.shape[:2])
+        push[:, -size:] = slides.push()
+        return lambda target: solve(target - push)

@@ -10,13 +10,11 @@ from .damping import Overshoots, drag
 from .equations import RowsWithCells
 from .noise import RowsWithNoise
 from .program import Goals, Shared
-from .rows import Border, Rows
+from .rows import Border, Rows, State
 from .shapes import Shape
-from .starts import State
 
 MAX_STEPS, MAX_STEPS_WITH_CELLS = 50, 100
 TO_BOUNDARY = 0.99
-NEAR_BOUND = 0.01  # from here on, f counts as capped while the solver cannot tell otherwise
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
 
@@ -40,17 +38,17 @@ class Proposal(NamedTuple):
 
 def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal:
     """Maximise s in each program. One that has converged leaves the batch."""
-    x, prices, slacks = state
-    best, least_flaw = (x.copy(), prices.copy(), slacks.copy()), np.full(len(x), np.inf)
+    x = state.x
+    best, least_flaw = State(*(part.copy() for part in state)), np.full(len(x), np.inf)
     running, overshoots = np.arange(len(x)), Overshoots(len(x), shared.size - 1)
     most_steps = MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS
     for _ in range(most_steps * shared.fineness):  # the fallback would cost far more
-        tangent = _linearise(shared, goals.take(running), x, prices)
-        flaw, least_gap, unbalanced, damping = _assess(tangent, x, prices, slacks, aim)
+        tangent = _linearise(shared, goals.take(running), state)
+        flaw, least_gap, unbalanced, damping = _assess(tangent, state, aim)
         better = flaw < least_flaw[running]
         has_settled = ~better & (least_flaw[running] <= aim * shared.fineness)
         unfinished = (flaw > aim / 4) & ~has_settled
-        for kept, now in zip((*best, least_flaw), (x, prices, slacks, flaw), strict=True):
+        for kept, now in zip((*best, least_flaw), (*state, flaw), strict=True):
             kept[running[better]] = now[better]
         if not unfinished.any():
             break
@@ -58,11 +56,11 @@ def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal
         if tangent.equations:
             more[:, 1:, 1:] += overshoots.curvature(tangent.equations, unbalanced)
             overshoots.keep(unfinished)
-        moved = _step(tangent, x, prices, slacks, least_gap, more)
-        x, prices, slacks, running = (part[unfinished] for part in (*moved, running))
+        moved = _step(tangent, state, least_gap, more)
+        state, running = State(*(part[unfinished] for part in moved)), running[unfinished]
 
-    x, prices, _ = best
-    whole, equations, rows, e = tangent = _linearise(shared, goals, x, prices)
+    prices = best.prices
+    whole, equations, rows, e = tangent = _linearise(shared, goals, best)
     of_errors = whole.weights(prices) if isinstance(whole, RowsWithNoise) else e
     shape, a, by_u = None, e[:, :0], np.zeros((len(e), 0, shared.size))
     if equations:
@@ -71,9 +69,10 @@ def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal
     return Proposal(tangent, _balanced(rows, prices, a, by_u), of_errors, shape, best)
 
 
-def _linearise(shared: Shared, goals: Goals, x: Array, prices: Array) -> Tangent:
+def _linearise(shared: Shared, goals: Goals, state: State) -> Tangent:
+    x, prices = state.x, state.prices
     inner, e, w = np.split(x, [_end_of_a(shared), x.shape[1] - len(shared.noisy)], axis=1)
-    rows, equations = Rows(shared, goals, x[:, : shared.size]), None
+    rows, equations = Rows(shared, goals, state), None
     if shared.cells:
         noise = shared.problem.belief.eta * e[:, : len(shared.tied)] if e.size else 0
         y = (shared.y[shared.tied] + noise) / shared.scales
@@ -86,21 +85,20 @@ def _end_of_a(shared: Shared) -> int:
     return shared.size + len(shared.cells or ()) + len(shared.tied)
 
 
-def _assess(
-    tangent: Tangent, x: Array, prices: Array, slacks: Array, aim: float
-) -> tuple[Array, Array, Array, Array]:
+def _assess(tangent: Tangent, state: State, aim: float) -> tuple[Array, Array, Array, Array]:
     """How far each program is from solved, the least gap to aim at, its residual, its damping."""
     whole, equations, rows, e = tangent
-    shared, goals = rows.shared, rows.goals
+    (x, prices, _, _), shared, goals, slides = state, rows.shared, rows.goals, rows.slides
     residuals = np.abs(_objective(x) - whole.backward(prices))
     of_e = residuals[:, _end_of_a(shared) :][:, : e.shape[1]].max(axis=1, initial=0)
     of_z = residuals[:, 1 : shared.size].max(axis=1, initial=0)
     unbalanced = np.max([residuals[:, 0], of_z, of_e], axis=0)
-    gap, violation = np.vecdot(prices, slacks), whole.values.max(axis=1, initial=0)
+    gap = np.maximum(rows.duality, np.vecdot(slides.price, slides.regret))
+    at_crests = rows.of_cuts(rows.values).max(axis=1) + slides.regret
+    violation = np.maximum(whole.values.max(axis=1), at_crests.max(axis=1, initial=0))
     error = np.minimum(whole.error(prices), LARGEST_ERROR)
     # Where f reaches its bound, no multipliers are needed.
     from_bound = np.abs(1 - (goals.origin + goals.unit * x[:, 0]) / shared.problem.belief.bound)
-    is_capped = from_bound < np.minimum(np.maximum(gap, violation), NEAR_BOUND)
     # A gap that closes before the prices balance would jam the cuts in the wrong places.
     jam = unbalanced / 10
     if equations:  # Damping prevents that, unless a crest has jumped to the other side.
@@ -110,7 +108,7 @@ def _assess(
     mispriced = np.maximum(gap, unbalanced) / error
     flaw = np.maximum(np.minimum(mispriced, from_bound), violation)
     is_priced = (mispriced < aim) & (violation > aim / 4)
-    damping = drag(of_z, violation, is_priced, is_capped)
+    damping = drag(of_z, violation, is_priced)
     return flaw, np.maximum(aim * error / 20, jam), of_z, damping
 
 
@@ -118,10 +116,9 @@ def _objective(x: Array) -> Array:
     return np.eye(1, x.shape[1])
 
 
-def _step(
-    tangent: Tangent, x: Array, prices: Array, slacks: Array, least_gap: Array, more: Array
-) -> State:
-    whole, shared = tangent.whole, tangent.rows.shared
+def _step(tangent: Tangent, state: State, least_gap: Array, more: Array) -> State:
+    (x, prices, slacks, _), whole, rows = state, tangent.whole, tangent.rows
+    shared, gap = rows.shared, rows.duality
     stiffness, misfit = prices / slacks, whole.values + slacks
     solve, to_fit = whole.newton(prices, slacks, Border(more)), stiffness * misfit
 
@@ -133,7 +130,6 @@ def _step(
 
     _, d_prices, d_slacks = toward(0.0)
     dual, primal = _length(prices, d_prices, 1), _length(slacks, d_slacks, 1)
-    gap = np.vecdot(prices, slacks)
     reachable = np.vecdot(prices + dual * d_prices, slacks + primal * d_slacks)
     next_gap = np.maximum(gap * (reachable / gap) ** 3, least_gap)
     # Equal shares of the gap among thousands of rows would leave the few that bind too stiff.
@@ -144,7 +140,9 @@ def _step(
     dual, primal = _length(prices, d_prices, TO_BOUNDARY), _length(slacks, d_slacks, TO_BOUNDARY)
     moved, a = x + primal * dx, slice(_end_of_a(shared) - len(shared.tied), _end_of_a(shared))
     moved[:, a] = x[:, a] + dual * dx[:, a]
-    return moved, prices + dual * d_prices, slacks + primal * d_slacks
+    prices = prices + dual * d_prices
+    positions = rows.slides.moved(dx[:, : shared.size], dual, rows.of_cuts(prices))
+    return State(moved, prices, slacks + primal * d_slacks, positions)
 
 
 def _length(positive: Array, step: Array, share: float) -> Array:
