@@ -7,7 +7,7 @@ the repeats of a point have one entry between them.
 import numpy as np
 
 from ..machinery.arrays import Array
-from ..machinery.stacks import gram, mix, times
+from ..machinery.stacks import mix, times
 from .equations import RowsWithCells
 from .program import Shared
 from .rows import Border, Rows, Solve
@@ -76,6 +76,16 @@ class RowsWithNoise:
         on_w = ball * self.normal - above - below
         return np.hstack([self.inner.backward(inner), on_e, on_w])
 
+    def _coupling(self, price: Array, data: Array, goal: Array) -> Array:
+        """A column for each shifting entry of e: its term with the ball's price, then (s, z)."""
+        shifted = self.shared.data[:, : goal.shape[1]].swapaxes(1, 2)
+        coupling = np.einsum("bke,kie->bie", -data, np.roll(shifted, 1, axis=1).copy())
+        coupling[:, 0] = price
+        program, entry = np.nonzero(self.in_goal)
+        own = self.rows.goals.rows[program, -1, :-1]
+        coupling[program, 1:, entry] -= goal[program, entry, None] * own
+        return coupling
+
     def newton(self, prices: Array, slacks: Array, border: Border) -> Solve:
         """Eliminates w and then e. Both blocks are diagonal once the ball's price is an unknown."""
         rows, shared, tied, size = self.rows, self.shared, self.tied, self.shared.size
@@ -91,13 +101,9 @@ class RowsWithNoise:
         stiffness[:, tied:] += (data * self.in_data).sum(axis=1) + goal * self.in_goal
         flex, with_price = 1 / stiffness, shared.by_entry(skew * flex_w * self.normal)
 
-        coupling = np.empty((*goal.shape, 1 + size))  # of e, with the price and the dense unknowns
-        shifted = shared.data[:, : goal.shape[1], :-1].swapaxes(0, 1)
-        np.matmul(-data.transpose(2, 0, 1), shifted, out=coupling[..., 1:].swapaxes(0, 1))
-        if self.in_goal.any():
-            coupling[..., 1:] -= goal[..., None] * rows.goals.rows[:, None, -1, :-1]
-        coupling[..., 0], to_a = with_price[:, tied:], self.in_equations * flex[:, :tied]
-        matrix = -gram(coupling, flex[:, tied:])
+        root, to_a = np.sqrt(flex[:, tied:]), self.in_equations * flex[:, :tied]
+        coupling = self._coupling(with_price[:, tied:] * root, data * root[:, None], goal * root)
+        matrix = -(coupling @ coupling.swapaxes(1, 2))
         matrix[:, 1:, 1:] += border.matrix
         matrix[:, 0, 0] = -1 / ball[:, 0] - np.vecdot(self.normal**2, flex_w)
         matrix[:, 0, 0] -= np.vecdot(with_price**2, flex)
@@ -109,12 +115,12 @@ class RowsWithNoise:
             e = flex * (on_e + shared.by_entry(skew * flex_w * on_w))
             on_price = np.vecdot(self.normal, flex_w * on_w) + np.vecdot(with_price, e)
             target = np.column_stack([-on_price, on_inner])
-            target[:, 1 : 1 + size] -= mix(e[:, tied:], coupling)[:, 1:]
+            target[:, 1 : 1 + size] -= times(coupling[:, 1:], e[:, tied:] / root)
             of_a = slice(target.shape[1] - tied, None)
             target[:, of_a] += self.in_equations * e[:, :tied]
             step = reduced(target)
             e[:, :tied] += to_a * step[:, of_a] - (flex * with_price)[:, :tied] * step[:, :1]
-            e[:, tied:] -= flex[:, tied:] * times(coupling, step[:, : 1 + size])
+            e[:, tied:] -= root * mix(step[:, : 1 + size], coupling)
             w = flex_w * (on_w + skew * e[:, shared.entry] - self.normal * step[:, :1])
             return np.hstack([step[:, 1:], e, w])
 

@@ -16,6 +16,7 @@ from .shapes import Shape
 MAX_STEPS, MAX_STEPS_WITH_CELLS = 50, 100
 TO_BOUNDARY = 0.99
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
+SHARE_OF_SIZES = 0.05  # with more of the gap, the sizes of idle errors would fill the noise ball
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
 
 
@@ -134,6 +135,8 @@ def _step(tangent: Tangent, state: State, least_gap: Array, more: Array) -> Stat
     next_gap = np.maximum(gap * (reachable / gap) ** 3, least_gap)
     # Equal shares of the gap among thousands of rows would leave the few that bind too stiff.
     products = np.sqrt(prices)
+    if isinstance(whole, RowsWithNoise) and shared.is_ball:
+        products[:, whole.sides[0] : -1] *= SHARE_OF_SIZES
     products *= (next_gap / products.sum(axis=1))[:, None]
     products -= np.minimum(dual, primal) * d_prices * d_slacks
     dx, d_prices, d_slacks = toward(products / slacks)
