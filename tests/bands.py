@@ -25,7 +25,7 @@ def posed(model, observations, y, at=AT, noise=None):
 def closed_ends(*arguments, **options):
     """The ends that close in lockstep alone."""
     search = Search(posed(*arguments, **options), 2 * AIM)
-    search.simplex = None
+    search.bench.simplex = None
     return ends.closed_ends(search)
 
 

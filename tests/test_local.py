@@ -70,7 +70,7 @@ def test_cells_do_not_pile_up_along_a_band():
     cells = []
     for row in range(len(at)):
         bracket = search.maximise(Goal(row))
-        cells.append(len(search.relaxation.problem.sites.left))
+        cells.append(len(search.bench.problem.sites.left))
     assert max(cells) <= 2 * cells[0]
     assert bracket.upper == pytest.approx(local_interval(model, waves, Point(1), y).high, abs=1e-6)
 

@@ -15,7 +15,7 @@ from scipy.optimize import linprog
 
 import orec_core as orec
 from orec_core import Mean, Point, Polynomials, TypeI, TypeII, optimal_rule, worst_case_error
-from orec_core.cutting_planes import search, solvers
+from orec_core.cutting_planes import search, solvers, workbench
 from orec_core.lab.datasets import gap_points
 
 X = np.array([-1, -0.8, -0.6, -0.4, 0.4, 0.6, 0.8, 1])
@@ -228,7 +228,7 @@ def test_the_bracket_survives_solvers_that_lie(monkeypatch, name, size):
         return spoiled
 
     monkeypatch.setattr(solvers.Simplex, "maximise", lying(solvers.Simplex.maximise))
-    monkeypatch.setattr(search, "interior_point", lying(search.interior_point))
+    monkeypatch.setattr(workbench, "interior_point", lying(workbench.interior_point))
     monkeypatch.setattr(search, "PATIENCE", 2)
     problem, options = arguments(name)
     rule = optimal_rule(*problem, **options)
@@ -240,7 +240,7 @@ def test_the_bracket_survives_solvers_that_lie(monkeypatch, name, size):
 
 def test_with_no_solver_at_all_the_bound_remains(monkeypatch):
     monkeypatch.setattr(solvers.Simplex, "maximise", lambda *_: None)
-    monkeypatch.setattr(search, "interior_point", lambda *_: None)
+    monkeypatch.setattr(workbench, "interior_point", lambda *_: None)
     with pytest.warns(orec.ToleranceWarning):
         rule = optimal_rule(MODEL, X, Mean())
     assert (rule.lower_bound, rule.error) == pytest.approx((0, 2.1))

@@ -1,7 +1,6 @@
 """Where the next cuts and cell edges go."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..machinery import bernstein
 from ..machinery.arrays import Array
@@ -71,21 +70,6 @@ def cuts_at_contacts(witness: Witness) -> Cuts:
         for limit in witness.problem.belief.limits
     ]
     return pins(witness.problem, peaks, is_symmetric(witness.problem))
-
-
-def fine_grid(problem: Problem) -> Cuts:
-    """Two more cuts in each gap of the starting grid."""
-    grids = [starting_grid(problem, limit) for limit in problem.belief.limits]
-    thirds = [grid[:-1] + np.diff(grid) * [[1 / 3], [2 / 3]] for grid in grids]
-    return Cuts.at(problem, [t.ravel() for t in thirds])
-
-
-def remoteness(problem: Problem, cuts: Cuts, t: Array) -> Array:
-    """From 0 to 1, how little each cut resembles any at t. It grows quadratically."""
-    own = Cuts.at(problem, [t] * len(problem.belief.limits))
-    rows = own.rows.astype(float)
-    distance = cdist(cuts.rows.astype(float), rows, "sqeuclidean") / np.sum(rows**2, axis=1)
-    return distance.min(axis=1, initial=1, where=cuts.limit[:, None] == own.limit)
 
 
 def new_edges(witness: Witness, goal: Goal, least: float) -> Array:

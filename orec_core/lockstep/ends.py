@@ -29,13 +29,13 @@ FINER = 4  # the second try's factor on gaps, cells and steps; it aims closer by
 
 def closed_ends(search: Search) -> dict[Goal, float]:
     """The outer end of each goal that is tight to the search's aim. The others are left out."""
-    problem, coordinates = search.relaxation.problem, search.relaxation.coordinates
+    problem, coordinates = search.bench.problem, search.bench.relaxation.coordinates
     goals, closed = suited_goals(problem), dict[Goal, float]()
     if len(goals) < FEWEST_GOALS:
         return closed
     has_many_errors = problem.belief.p == 1 and len(problem.observed) > len(coordinates.frame)
     is_costly = len(tied_observations(problem)) or has_many_errors  # in lockstep
-    if is_costly and search.simplex and not problem.sites.degree:
+    if is_costly and search.bench.simplex and not problem.sites.degree:
         _by_pivots(search, goals, closed)
     for fineness in (1, FINER):
         if pending := [goal for goal in goals if goal not in closed]:
@@ -49,9 +49,9 @@ def _by_pivots(search: Search, goals: list[Goal], closed: dict[Goal, float]) -> 
     for side in (goals[: len(goals) // 2], goals[len(goals) // 2 :]):
         middle = len(side) // 2  # the ends of the domain tend to be hardest
         for walk in (side[middle:], side[:middle][::-1]):
-            before = search.refinements + search.reaches
+            before = search.refinements + search.cap.solves
             for steps, goal in enumerate(walk):
-                spent = search.refinements + search.reaches - before
+                spent = search.refinements + search.cap.solves - before
                 credit = int(FIRST_CREDIT + CREDIT_PER_END * steps) - spent
                 if credit < 1:
                     break
