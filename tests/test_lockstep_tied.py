@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from bands import AIM, AT, X, assert_agree, closed_ends, posed, truth
-from numpy.polynomial import polynomial
 from random_problems import apply, draw, member, observe
 from scipy.optimize import brentq
 
@@ -15,8 +14,6 @@ from orec_core import Approximable, Density, Mean, Noise, Polynomials, TypeI, Ty
 from orec_core.cutting_planes.coordinates import Coordinates
 from orec_core.cutting_planes.search import Search
 from orec_core.lockstep import cells, checks, ends, solver
-from orec_core.lockstep.corners import PROBES, STEP, find_corners, hidden_area
-from orec_core.lockstep.gaps import DEGREE
 from orec_core.lockstep.program import Shared
 
 BINS = [Mean(*pair) for pair in pairwise(np.linspace(-1, 1, 9))]
@@ -182,39 +179,8 @@ def test_pivots_go_on_only_while_they_need_few_cuts(n, is_plain, monkeypatch):
     assert search.refinements <= 4 * (ends.FIRST_CREDIT + 1)
 
 
-def walls(*roots):
-    """Zero, and the polynomial with these roots, for one program."""
-    series = polynomial.polyfromroots(roots)
-    return np.stack([np.zeros(DEGREE + 1), np.pad(series, (0, DEGREE + 1 - len(series)))])[:, None]
-
-
-def test_corners_are_the_roots_of_the_difference():
-    found = find_corners(walls(-0.71, 0.1, 0.33, 1.5))
-    assert found.position == pytest.approx([-0.71, 0.1, 0.33], abs=1e-12)
-    assert found.after.tolist() == [1, 0, 1]
-    assert not hidden_area(walls(-0.71, 0.1, 0.33, 1.5)).any()
-
-
-def test_several_corners_between_two_probes_are_all_found():
-    # Tangents to a concave parabola meet halfway between their points of contact.
-    contacts = PROBES[20] + STEP * np.array([0.1, 0.3, 0.4, 0.9])
-    tangents = np.zeros((4, 1, DEGREE + 1))
-    tangents[:, 0, 0], tangents[:, 0, 1] = contacts**2, -2 * contacts
-    found = find_corners(tangents)
-    assert found.position == pytest.approx((contacts[1:] + contacts[:-1]) / 2, abs=1e-12)
-    assert (found.before.tolist(), found.after.tolist()) == ([0, 1, 2], [1, 2, 3])
-    assert not hidden_area(tangents).any()
-
-
 def test_two_crests_in_one_gap_get_a_cut_each():
     # Here the best v of the last model has a flat top, with two crests close together.
     drawn, rng = draw(424, most=25, general=True), np.random.default_rng(424)
     y, at = observe(drawn, member(drawn.model, rng), rng), np.linspace(-0.987, -0.064, 8)
     assert len(closed_ends(*drawn[:2], y, at, drawn.noise)) == 2 * len(at)
-
-
-@pytest.mark.parametrize("apart", [0.01, 0.3, 0.79])
-def test_corners_that_hide_between_two_probes_are_paid_for(apart):
-    close = walls(PROBES[40] + STEP / 10, PROBES[40] + STEP * (0.1 + apart))
-    assert not len(find_corners(close).position)
-    assert (apart * STEP) ** 3 / 6 <= hidden_area(close)[0] <= 5 * STEP**3

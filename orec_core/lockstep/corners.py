@@ -11,9 +11,12 @@ from .gaps import DEGREE, POWERS
 
 PROBES, STEP = np.linspace(-1, 1, 65, retstep=True)
 _AT_PROBES = polyvander(PROBES, DEGREE).T
-_BEND_AT_PROBES = polyder(np.eye(DEGREE + 1), 2, axis=1) @ _AT_PROBES[:-2]
+_DERIVATIVE = np.diag(POWERS[1:], -1).astype(float)
+_SLOPE_AT_PROBES = _DERIVATIVE @ _AT_PROBES
+_BEND_AT_PROBES = _DERIVATIVE @ _SLOPE_AT_PROBES
 _FOURTH_DERIVATIVE_BOUND = polyder(np.eye(DEGREE + 1), 4).sum(axis=0)
 _SAG = STEP**2 / 8  # how far a function of curvature 1 strays from its chord between two probes
+_LEAST_SLOPE = 1e-100  # a flat or falling difference sends the search to an end, not to NaN
 
 
 class Corners(NamedTuple):
@@ -38,7 +41,10 @@ def find_corners(walls: Array) -> Corners:
     may_meet, walls, lowest = _probed(walls)
     place, probe = np.nonzero(np.diff(lowest))
     beside = np.stack([probe, probe + 1])
-    pair, ends = lowest[place, beside], PROBES[beside]
+    found = zip((place, lowest[place, beside], PROBES[beside]), *_dips(walls, lowest), strict=True)
+    place, pair, ends = (np.concatenate(parts, axis=-1) for parts in found)
+    order = np.lexsort((ends[0], place))
+    place, pair, ends = place[order], pair[:, order], ends[:, order]
     for involved in count(2):
         position, slope = _root(walls[pair[0], place] - walls[pair[1], place], *ends)
         if involved >= len(walls):
@@ -56,14 +62,30 @@ def find_corners(walls: Array) -> Corners:
     return Corners(where, position, pair[0], pair[1], np.abs(slope))
 
 
+def _dips(walls: Array, lowest: Array) -> list[tuple[Array, Array, Array]]:
+    """Where a wall dips below the lowest between two probes: the ways in, and the ways out."""
+    slopes = walls @ _SLOPE_AT_PROBES
+    is_falling = slopes < np.take_along_axis(slopes, lowest[None], 0)
+    turns = is_falling[..., :-1] & ~is_falling[..., 1:] & (np.diff(lowest) == 0)
+    wall, place, probe = np.nonzero(turns)
+    pair, left, right = np.stack([lowest[place, probe], wall]), PROBES[probe], PROBES[probe + 1]
+    series = walls[wall, place] - walls[pair[0], place]
+    bottom = _root(series @ _DERIVATIVE, left, right)[0]
+    dips = np.vecdot(series, polyvander(bottom, DEGREE)) < 0
+    place, pair, ends = place[dips], pair[:, dips], np.stack([left, bottom, right])[:, dips]
+    return [(place, pair, ends[:2]), (place, pair[::-1], ends[1:])]
+
+
 def _root(series: Array, left: Array, right: Array) -> tuple[Array, Array]:
-    """By Newton's method, with the slope there."""
-    position = (left + right) / 2
-    for _ in range(4):
-        powers = polyvander(position, DEGREE)
-        slope = np.vecdot(series[:, 1:] * POWERS[1:], powers[:, :-1])
-        position = np.clip(position - np.vecdot(series, powers) / slope, left, right)
-    return position, slope
+    """Where it rises through zero, and the slope. A parabola, unlike a tangent, parts two roots."""
+    position, slopes = (left + right) / 2, series @ _DERIVATIVE
+    derivatives = np.stack([series, slopes, slopes @ _DERIVATIVE])
+    for _ in range(3):
+        value, slope, bend = np.vecdot(derivatives, polyvander(position, DEGREE))
+        steepness = np.sqrt(np.abs(slope**2 - 2 * value * bend))
+        step = 2 * value / np.maximum(slope + steepness, _LEAST_SLOPE)
+        position = np.clip(position - step, left, right)
+    return position, steepness
 
 
 def hidden_area(walls: Array) -> Array:
@@ -72,12 +94,17 @@ def hidden_area(walls: Array) -> Array:
     may_meet, walls, lowest = _probed(walls)
     one, other = np.triu_indices(len(walls), 1)
     series = walls[one] - walls[other]
-    values, bend = series @ _AT_PROBES, np.abs(series @ _BEND_AT_PROBES)
-    bend += _SAG * (np.abs(series) @ _FOURTH_DERIVATIVE_BOUND)[..., None]
-    sag, rise = _SAG * np.maximum(bend[..., 1:], bend[..., :-1]), np.abs(np.diff(values))
+    values, bend = series @ _AT_PROBES, series @ _BEND_AT_PROBES
+    stray = _SAG * (np.abs(series) @ _FOURTH_DERIVATIVE_BOUND)[..., None]
+    mean_bend, spread = np.abs(bend[..., 1:] + bend[..., :-1]) / 2, np.abs(np.diff(bend)) / 2
+    least_bend, most_bend = mean_bend - spread - stray, mean_bend + spread + stray
+    sag, rise = _SAG * most_bend, np.abs(np.diff(values))
     may_vanish = np.abs(values[..., 1:] + values[..., :-1]) - rise <= 2 * sag
     may_turn = rise < 4 * sag  # a steeper difference is monotone, so its one root is found
     is_lowest = (lowest == one[:, None, None]) | (lowest == other[:, None, None])
     may_hide = may_vanish & may_turn & (is_lowest[..., 1:] | (np.diff(lowest) != 0))
+    # Both roots of a near parabola are found, unless a third wall comes between.
+    is_alone = is_lowest[..., 1:] & is_lowest[..., :-1] & (may_hide.sum(axis=0) == 1)
+    may_hide &= ~(is_alone & (most_bend < 2 * least_bend))
     area[may_meet] = STEP * np.sum(rise + 2 * sag, axis=(0, 2), where=may_hide)
     return area
