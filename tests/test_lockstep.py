@@ -107,6 +107,17 @@ def test_cuts_settle_where_the_best_v_lies_flat_against_its_bound(seed, steps):
     assert_agree(closed, *drawn[:2], y, at, every=9)
 
 
+def test_a_second_try_that_crawls_stops_once_the_check_will_pass(steps):
+    # Splines of many knots under densities: the last digits come very slowly.
+    drawn = draw(7011, most=20, general=True, densities=True, classical=True)
+    rng, at = np.random.default_rng(7011), np.arange(-42, -34) / 100
+    y = observe(drawn, member(drawn.model, rng), rng)
+    closed = closed_ends(*drawn[:2], y, at)
+    assert len(closed) == 2 * len(at)
+    assert len(steps) < ends.FINER * solver.MAX_STEPS_WITH_CELLS
+    assert_agree(closed, *drawn[:2], y, at, every=2)
+
+
 def test_broken_lines_have_cuts_only_at_their_kinks():
     knots = np.linspace(-0.9, 0.9, 14)
     model = TypeII(orec.Splines(knots, 1), 1, 0.2)

@@ -15,6 +15,7 @@ from .shapes import Shape
 
 MAX_STEPS, MAX_STEPS_WITH_CELLS = 50, 100
 TO_BOUNDARY = 0.99
+CRAWL = 0.95  # a step that leaves more of the flaw is no reason to go on, once that is small enough
 LARGEST_ERROR = 20  # in the goal's unit; at the edge of the model, multipliers can grow at no cost
 SHARE_OF_SIZES = 0.05  # with more of the gap, the sizes of idle errors would fill the noise ball
 LEAST_SHARE = 1e-10  # without it, a few idle rows would take the whole correction, at great cost
@@ -43,11 +44,12 @@ def maximise(shared: Shared, goals: Goals, state: State, aim: float) -> Proposal
     best, least_flaw = State(*(part.copy() for part in state)), np.full(len(x), np.inf)
     running, overshoots = np.arange(len(x)), Overshoots(len(x), shared.size - 1)
     most_steps = MAX_STEPS_WITH_CELLS if shared.cells else MAX_STEPS
+    enough = aim * shared.fineness**1.5  # on the second try, half of what the check asks
     for _ in range(most_steps * shared.fineness):  # the fallback would cost far more
         tangent = _linearise(shared, goals.take(running), state)
         flaw, least_gap, unbalanced, damping = _assess(tangent, state, aim)
         better = flaw < least_flaw[running]
-        has_settled = ~better & (least_flaw[running] <= aim * shared.fineness)
+        has_settled = (flaw > CRAWL * least_flaw[running]) & (least_flaw[running] <= enough)
         unfinished = (flaw > aim / 4) & ~has_settled
         for kept, now in zip((*best, least_flaw), (*state, flaw), strict=True):
             kept[running[better]] = now[better]
