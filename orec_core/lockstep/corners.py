@@ -46,7 +46,7 @@ def find_corners(walls: Array) -> Corners:
     order = np.lexsort((ends[0], place))
     place, pair, ends = place[order], pair[:, order], ends[:, order]
     for involved in count(2):
-        position, slope = _root(walls[pair[0], place] - walls[pair[1], place], *ends)
+        position, steepness = _root(walls[pair[0], place] - walls[pair[1], place], *ends)
         if involved >= len(walls):
             break
         # A wall that is lower still makes two corners of one.
@@ -59,7 +59,7 @@ def find_corners(walls: Array) -> Corners:
         pair[1, first] = pair[0, first + 1] = third[is_cut]
         ends[1, first] = ends[0, first + 1] = position[is_cut]
     where = tuple(index[place] for index in may_meet)
-    return Corners(where, position, pair[0], pair[1], np.abs(slope))
+    return Corners(where, position, pair[0], pair[1], steepness)
 
 
 def _dips(walls: Array, lowest: Array) -> list[tuple[Array, Array, Array]]:
